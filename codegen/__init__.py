@@ -1,0 +1,1 @@
+"""Writers for AMPL, MPS, LP and LaTeX."""

@@ -1,0 +1,1 @@
+"""The language: from `.rms` text and data files to a sparse matrix."""
