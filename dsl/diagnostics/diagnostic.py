@@ -1,0 +1,98 @@
+"""One message to the user, and the exception that carries several."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from rmsdsl.dsl.diagnostics.span import Span
+
+_SEVERITIES = {"E": "error", "W": "warning", "N": "note"}
+_EXCERPT_WIDTH = 160
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """An error (code E...), a warning (W...) or a note (N...). Every code has an entry in the catalogue."""
+
+    code: str
+    message: str
+    span: Span | None = None
+    help: str = ""
+
+    @property
+    def severity(self) -> str:
+        return _SEVERITIES[self.code[0]]
+
+    @property
+    def file(self) -> str | None:
+        return self.span.source.name if self.span else None
+
+    @property
+    def line(self) -> int | None:
+        return (self.span.line or None) if self.span else None
+
+    @property
+    def column(self) -> int | None:
+        return (self.span.column or None) if self.span else None
+
+    def to_dict(self) -> dict[str, str | int | None]:
+        keys = ("severity", "code", "message", "file", "line", "column", "help")
+        return {key: getattr(self, key) for key in keys}
+
+    def __str__(self) -> str:
+        lines = [f"{self.severity}[{self.code}]: {self.message}"]
+        if self.span:
+            lines += [f"  --> {self.span}", *_excerpt(self.span)]
+        if self.help:
+            lines.append(f"help: {self.help}")
+        return "\n".join(_printable(line) for line in lines)
+
+
+class ModelError(Exception):
+    """A mistake in a model or its data. `diagnostics` holds all that were found."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n\n".join(map(str, self.diagnostics))
+
+
+def error(code: str, message: str, span: Span | None = None, help: str = "") -> ModelError:
+    """The exception to raise for one mistake."""
+    return ModelError(Diagnostic(code, message, span, help))
+
+
+@contextmanager
+def collecting(found: list[Diagnostic]) -> Iterator[None]:
+    """Add a mistake in the block to `found` and go on, so that one run reports all independent ones."""
+    try:
+        yield
+    except ModelError as failure:
+        found.extend(diagnostic for diagnostic in failure.diagnostics if diagnostic not in found)
+
+
+def _excerpt(span: Span) -> list[str]:
+    if not span.source.text or not 0 < span.line <= len(span.source.lines):
+        return []
+    text = span.source.lines[span.line - 1].replace("\t", " ")
+    start = max(span.column - 1, 0)
+    end = span.end_column - 1 if span.end_line == span.line else len(text)
+    cut = max(start - _EXCERPT_WIDTH // 2, 0) if len(text) > _EXCERPT_WIDTH else 0
+    shown = text[cut : cut + _EXCERPT_WIDTH].rstrip()
+    marks = " " * _width(shown[: start - cut]) + "^" * max(_width(shown[start - cut : end - cut]), 1)
+    number = str(span.line)
+    return [f"{number} | {shown}", f"{' ' * len(number)} | {marks}"]
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
+
+
+def _printable(text: str) -> str:
+    """Control characters from a user's file must not drive the terminal."""
+    return "".join("\ufffd" if c != "\n" and unicodedata.category(c) in ("Cc", "Cs") else c for c in text)

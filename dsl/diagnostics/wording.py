@@ -1,0 +1,16 @@
+"""Phrases that many messages share."""
+
+from collections.abc import Iterable
+
+
+def plural(count: int, noun: str, several: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else several or noun + 's'}"
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A question naming the nearest known name, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    by_lower_case = {candidate.casefold(): candidate for candidate in known if candidate != name}
+    nearest = get_close_matches(name[:200].casefold(), by_lower_case, n=1, cutoff=0.6)
+    return f"did you mean `{by_lower_case[nearest[0]]}`?" if nearest else ""

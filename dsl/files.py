@@ -1,0 +1,42 @@
+"""Writing files so that a failure or an interruption loses nothing."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from rmsdsl.dsl.diagnostics import Source, Span, error
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once the block has ended well. Folders are made."""
+    try:
+        if path.exists() and not path.is_file():
+            # A device or a pipe must be written to, not replaced; a folder fails here.
+            with path.open("wb") as stream:
+                yield stream
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except BrokenPipeError:
+        raise
+    except OSError as failure:
+        message = f"cannot write {path}: {failure.strerror or failure}"
+        raise error("E040", message, Span(Source(str(path)))) from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as stream:
+        stream.write(text.encode())
