@@ -1,0 +1,6 @@
+"""From syntax to IR: names are looked up, and all that needs no data is checked."""
+
+from rmsdsl.dsl.resolve.data import data_target, resolve_setting
+from rmsdsl.dsl.resolve.includes import Reader, load_model, read_model_file, resolve_model
+
+__all__ = ["Reader", "data_target", "load_model", "read_model_file", "resolve_model", "resolve_setting"]

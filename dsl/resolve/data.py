@@ -1,0 +1,83 @@
+"""Turns `data name = VALUE` and `--set NAME=VALUE` into IR."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Source, Span, did_you_mean, error, plural
+from rmsdsl.dsl.resolve.expressions import Expressions
+from rmsdsl.dsl.resolve.scope import Names, Scope, noun, signature
+from rmsdsl.dsl.syntax import Syntax, parse_setting
+
+Entry = tuple[tuple[ir.Expr, ...], ir.Expr]
+
+
+class _Constants(Expressions):
+    """Data may be worked out, as in `1/3` or `1..5`, but not from the model's names."""
+
+    def _name(self, syntax: Syntax) -> ir.Expr:
+        hint = f'write a text in quotes: "{syntax.text}"; compute from other names in the declaration'
+        raise error("E031", f"data cannot refer to the name `{syntax.text}`", syntax.span, hint)
+
+
+class _Words(Expressions):
+    """A shell takes the quotes off `--set part="nut"`, so a bare word is a text there."""
+
+    def _name(self, syntax: Syntax) -> ir.Expr:
+        return ir.Text(syntax.text, span=syntax.span)
+
+
+def data_target(
+    model: ir.Model, name: str, span: Span, overriding: bool = False
+) -> ir.SetDecl | ir.ParamDecl:
+    """The set or parameter that data under `name` is for. Only an override may replace what is computed."""
+    if target := model.inputs.get(name):
+        return target
+    found = model.declarations.get(name)
+    if isinstance(found, ir.SetDecl | ir.ParamDecl):
+        if overriding and found.value is not None:
+            return found
+        hint = f"see its declaration {found.name_span.seen_from(span)}; `default` in place of `=` takes data"
+        raise error("E033", f"`{name}` is computed by the model, and takes no data", span, hint)
+    if found:
+        raise error(
+            "E033", f"`{name}` is {noun(found)}, and takes no data", span, "only sets and parameters do"
+        )
+    hint = did_you_mean(name, model.inputs) or "declare it with `set` or `param`"
+    raise error("E032", f"there is data for `{name}`, which is not a declared set or parameter", span, hint)
+
+
+def resolve_data(syntax: Syntax, model: ir.Model) -> ir.InlineData:
+    target = data_target(model, syntax[0].text, syntax[0].span)
+    entries = _entries(target, (), syntax[1], _Constants(Scope(Names())))
+    return ir.InlineData(target.name, tuple(entries), syntax.span)
+
+
+def resolve_setting(text: str, model: ir.Model, flag: str = "--set") -> ir.InlineData:
+    """`NAME=VALUE` or `NAME[KEY]=VALUE`."""
+    syntax = parse_setting(Source(flag, text))
+    target = data_target(model, syntax[0].text, syntax[0].span, overriding=True)
+    resolver = _Words(Scope(Names()))
+    key = resolver.components(syntax[1].present, "a subscript") if syntax.parts[1] else ()
+    return ir.InlineData(target.name, tuple(_entries(target, key, syntax[2], resolver)), syntax.span)
+
+
+def _entries(
+    target: ir.SetDecl | ir.ParamDecl, key: tuple[ir.Expr, ...], value: Syntax, resolver: Expressions
+) -> Iterator[Entry]:
+    if value.kind == "mapping":
+        for pair in value.present:
+            yield from _entries(target, key + resolver.components([pair[0]], "a key"), pair[1], resolver)
+    elif len(key) < target.arity and value.kind == "listing" and not value.parts:
+        return
+    elif len(key) != target.arity:
+        span = key[-1].span if key else value.span
+        message = f"{target.name} takes {plural(target.arity, 'subscript')}, but this value has {len(key)}"
+        hint = signature(target, span) + ("" if key else "; write {key: value, ...}, or give it a `default`")
+        raise error("E014", message, span, hint)
+    elif isinstance(target, ir.SetDecl):
+        yield key, resolver.set(value, target.dimension)
+    else:
+        yield key, replace(resolver.atom(value), span=value.span)

@@ -1,0 +1,285 @@
+"""Turns the syntax of expressions and binders into IR."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Span, error, plural
+from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES, MAX_NESTING
+from rmsdsl.dsl.resolve import functions, kinds
+from rmsdsl.dsl.resolve.index_sets import check_index_sets
+from rmsdsl.dsl.resolve.scope import Bound, Names, Scope, noun, signature
+from rmsdsl.dsl.syntax import Syntax
+
+
+@dataclass(frozen=True)
+class Expressions:
+    """The resolver for one scope. Each rule of the grammar has a method named after it."""
+
+    scope: Scope
+
+    @property
+    def names(self) -> Names:
+        return self.scope.names
+
+    def any(self, syntax: Syntax) -> ir.Expr:
+        resolved: ir.Expr = getattr(self, f"_{syntax.kind.lower()}")(syntax)
+        if resolved.depth > MAX_NESTING:
+            message = f"this is nested more than {MAX_NESTING} deep, with its named expressions written out"
+            raise error("E003", message, syntax.span, "use a sum, or a variable for one of its parts")
+        if resolved.has_variables and resolved.node_count > MAX_EXPRESSION_NODES:
+            message = f"this has over {MAX_EXPRESSION_NODES:,} parts, with its named expressions written out"
+            raise error("E003", message, syntax.span, "use a sum, or a variable for one of its parts")
+        return resolved
+
+    def atom(self, syntax: Syntax) -> ir.Expr:
+        return kinds.as_atom(self.any(syntax), self.names)
+
+    def number(self, syntax: Syntax) -> ir.Expr:
+        return kinds.as_number(self.any(syntax), self.names)
+
+    def condition(self, syntax: Syntax) -> ir.Expr:
+        return kinds.as_condition(self.any(syntax), self.names)
+
+    def set(self, syntax: Syntax, dimension: int | None = None) -> ir.Expr:
+        return kinds.without_variables(kinds.as_set(self.any(syntax), self.names, dimension), "a set")
+
+    def components(self, parts: Sequence[Syntax], place: str) -> tuple[ir.Expr, ...]:
+        """The parts of a tuple or of subscripts; tuples among them are flattened."""
+        flat = (item for part in parts for item in ir.components(self.any(part)))
+        return tuple(kinds.without_variables(kinds.as_atom(item, self.names), place) for item in flat)
+
+    def member(self, syntax: Syntax) -> ir.Expr:
+        items = self.components([syntax], "a member of a set")
+        return items[0] if len(items) == 1 else ir.Tuple(items, span=syntax.span)
+
+    def domain(self, syntax: Syntax | None, span: Span) -> tuple[ir.Domain, Expressions]:
+        """The binders, and the resolver for what stands under them."""
+        if syntax is None:
+            return ir.Domain(span=span), self
+        inner, binders = self, []
+        for binder in syntax.parts[:-1]:
+            resolved, bound = inner._binder(cast(Syntax, binder))
+            binders.append(resolved)
+            inner = Expressions(inner.scope.binding(bound))
+        condition = None
+        if written := syntax.parts[-1]:
+            hint = "which terms exist is fixed before solving: multiply by the variable, or use `=>`"
+            condition = kinds.without_variables(inner.condition(written), "a filter", hint)
+        return ir.Domain(tuple(binders), condition, span=syntax.span), inner
+
+    def _binder(self, syntax: Syntax) -> tuple[ir.Binder, dict[str, Bound]]:
+        letters = syntax[0].present or (syntax[0],)
+        for position, letter in enumerate(letters):
+            self._require_unbound(letter, letters[:position])
+        if (written := syntax.parts[1]) is None:
+            members = self._declared_set(letters[0])
+        else:
+            members = self.set(written, len(letters) if len(letters) > 1 else None)
+        names = [letter.text for letter in letters]
+        if len(names) < ir.dimension(members):
+            names = []
+            for component in range(ir.dimension(members)):
+                taken = {*self.names.written, *self.scope.taken, *names}
+                names.append(ir.fresh_name(f"{letters[0].text}{component + 1}", taken))
+        binder = ir.Binder(tuple(names), members, written is None, span=syntax.span)
+        values: list[ir.Expr] = [ir.IndexRef(name, span=syntax.span) for name in names]
+        if len(letters) < len(names):
+            values = [ir.Tuple(tuple(values), span=syntax.span)]
+        pairs = zip(letters, values, strict=True)
+        return binder, {x.text: Bound(value, binder, x.text in self.names.declared) for x, value in pairs}
+
+    def _require_unbound(self, letter: Syntax, beside: Sequence[Syntax]) -> None:
+        name = letter.text
+        if name in self.scope.bound or name in [other.text for other in beside]:
+            hint = f"use another letter; to slice a set, add a condition such as `if {name}1 == {name}`"
+            raise error("E018", f"`{name}` is already bound here", letter.span, hint)
+        declared = self.names.declared.get(name)
+        if isinstance(declared, ir.Declaration):
+            hint = f"write `i in {name}`" if isinstance(declared, ir.SetDecl) else "use another letter"
+            raise error("E019", f"`{name}` is {noun(declared)}, so it cannot be an index", letter.span, hint)
+
+    def _declared_set(self, letter: Syntax) -> ir.Expr:
+        index = self.names.declared.get(letter.text)
+        if not isinstance(index, ir.IndexDecl):
+            if letter.text in self.names.broken or letter.text in self.names.ahead:
+                self.names.find(letter)
+            hint = f"write `{letter.text} in SET` here, or declare `index {letter.text} in SET` before"
+            raise error("E020", f"`{letter.text}` is not a declared index", letter.span, hint)
+        if (unbound := sorted(index.set.free_indices - self.scope.taken)) and not self.scope.free_indices:
+            message = f"the set of `{letter.text}` depends on `{unbound[0]}`, which is not bound here"
+            raise error("E021", message, letter.span, f"put `{unbound[0]}` before `{letter.text}`")
+        return ir.substitute(index.set, {}, self.scope.taken)
+
+    def _number(self, syntax: Syntax) -> ir.Expr:
+        value = float(syntax.text)
+        if math.isinf(value) and syntax.text != "inf":
+            raise error("E022", "this number is too large to hold", syntax.span, "write `inf` for infinity")
+        return ir.Number(value, span=syntax.span)
+
+    def _string(self, syntax: Syntax) -> ir.Expr:
+        return ir.Text(syntax.text, span=syntax.span)
+
+    def _group(self, syntax: Syntax) -> ir.Expr:
+        inner = self.any(syntax[0])
+        return replace(inner, span=syntax.span) if inner.children else inner
+
+    def _name(self, syntax: Syntax) -> ir.Expr:
+        if bound := self.scope.bound.get(syntax.text):
+            return replace(bound.value, span=syntax.span)
+        return self._reference(syntax, (), syntax.span)
+
+    def _entry(self, syntax: Syntax) -> ir.Expr:
+        if syntax[0].text in self.scope.bound:
+            raise error("E014", f"`{syntax[0].text}` is an index, and takes no subscripts", syntax.span)
+        return self._reference(syntax[0], syntax[1].present, syntax.span)
+
+    def _reference(self, name: Syntax, written: Sequence[Syntax], span: Span) -> ir.Expr:
+        found = self.names.find(name, tuple(self.scope.bound))
+        if isinstance(found, ir.IndexDecl):
+            if self.scope.free_indices and not written and ir.dimension(found.set) == 1:
+                return ir.IndexRef(name.text, span=span)
+            hint = f"add `{name.text}` to the binders of the statement, or sum over it: `for {name.text}`"
+            raise error("E021", f"index `{name.text}` is not bound here", name.span, hint)
+        if isinstance(found, ir.Constraint | ir.Objective):
+            hint = "name the expression with `let` and use that in both places"
+            raise error("E015", f"`{name.text}` is {noun(found)}, and has no value to use", span, hint)
+        subscripts = self.components(written, "a subscript")
+        if len(subscripts) != found.arity:
+            message = f"{found.name} takes {plural(found.arity, 'subscript')}, but has {len(subscripts)} here"
+            raise error("E014", message, span, signature(found, span))
+        check_index_sets(found, subscripts, self.scope)
+        if isinstance(found, ir.SetDecl):
+            return ir.SetRef(found.name, subscripts, found.dimension, span=span)
+        if isinstance(found, ir.LetDecl):
+            values = dict(zip(found.domain.names, subscripts, strict=True))
+            return ir.LetRef(
+                found.name, subscripts, ir.substitute(found.value, values, self.scope.taken), span=span
+            )
+        return (ir.VarRef if isinstance(found, ir.VarDecl) else ir.ParamRef)(
+            found.name, subscripts, span=span
+        )
+
+    def _call(self, syntax: Syntax) -> ir.Expr:
+        return functions.call(self, syntax)
+
+    def _aggregate(self, syntax: Syntax) -> ir.Expr:
+        return functions.aggregate(self, syntax)
+
+    def _signed(self, syntax: Syntax) -> ir.Expr:
+        operand = self.number(syntax[1])
+        return ir.Negate(operand, span=syntax.span) if syntax[0].text == "-" else operand
+
+    def _addition(self, syntax: Syntax) -> ir.Expr:
+        terms = [self.number(syntax[0])]
+        for sign, operand in _chain(syntax):
+            term = self.number(operand)
+            terms.append(ir.Negate(term, span=operand.span) if sign.text == "-" else term)
+        return ir.Add(tuple(terms), span=syntax.span)
+
+    def _product(self, syntax: Syntax) -> ir.Expr:
+        result = self.number(syntax[0])
+        for sign, operand in _short_chain(syntax):
+            span = syntax.span.to(operand.span)
+            result = ir.Binary(cast(Any, sign.text), result, self.number(operand), span=span)
+        return result
+
+    def _power(self, syntax: Syntax) -> ir.Expr:
+        return ir.Binary("^", self.number(syntax[0]), self.number(syntax[1]), span=syntax.span)
+
+    def _choice(self, syntax: Syntax) -> ir.Expr:
+        then, condition, otherwise = self.any(syntax[0]), self.condition(syntax[1]), self.any(syntax[2])
+        if "set" in (kinds.kind(then, self.names), kinds.kind(otherwise, self.names)):
+            then, otherwise = kinds.alike_sets(then, otherwise, self.names)
+        else:
+            then, otherwise = kinds.as_atom(then, self.names), kinds.as_atom(otherwise, self.names)
+        return ir.If(condition, then, otherwise, span=syntax.span)
+
+    def _disjunction(self, syntax: Syntax) -> ir.Expr:
+        return ir.Logical("or", tuple(map(self.condition, syntax.present)), span=syntax.span)
+
+    def _conjunction(self, syntax: Syntax) -> ir.Expr:
+        return ir.Logical("and", tuple(map(self.condition, syntax.present)), span=syntax.span)
+
+    def _negation(self, syntax: Syntax) -> ir.Expr:
+        return ir.Not(self.condition(syntax[0]), span=syntax.span)
+
+    def _comparison(self, syntax: Syntax) -> ir.Expr:
+        links = [self._link(*syntax.present[k : k + 3]) for k in range(0, len(syntax.parts) - 1, 2)]
+        return links[0] if len(links) == 1 else ir.Logical("and", tuple(links), span=syntax.span)
+
+    def _link(self, left: Syntax, sign: Syntax, right: Syntax) -> ir.Expr:
+        span = left.span.to(right.span)
+        if sign.kind in ("IN", "not_in"):
+            member = self.member(left)
+            test = ir.Contains(member, self.set(right, len(ir.components(member))), span=span)
+            return test if sign.kind == "IN" else ir.Not(test, span=span)
+        firsts, seconds = ir.components(self.any(left)), ir.components(self.any(right))
+        if len(firsts) == len(seconds) == 1:
+            return self._compare(sign.text, firsts[0], seconds[0], span)
+        if len(firsts) != len(seconds) or sign.text not in ("==", "!="):
+            message = "tuples can only be tested for equality with tuples of the same length"
+            raise error("E015", message, span, "write a decimal number with a point, as in 1.5")
+        pairs = zip(firsts, seconds, strict=True)
+        same = ir.Logical("and", tuple(self._compare("==", a, b, span) for a, b in pairs), span=span)
+        return same if sign.text == "==" else ir.Not(same, span=span)
+
+    def _compare(self, operator: str, left: ir.Expr, right: ir.Expr, span: Span) -> ir.Expr:
+        left, right = kinds.as_atom(left, self.names), kinds.as_atom(right, self.names)
+        if {kinds.kind(left, self.names), kinds.kind(right, self.names)} == {"number", "text"}:
+            hint = "declare a parameter that holds texts with `: text`"
+            raise error("E015", "this compares a number with a text", span, hint)
+        return ir.Compare(cast(Any, operator), left, right, span=span)
+
+    def _range(self, syntax: Syntax) -> ir.Expr:
+        return ir.Range(self.number(syntax[0]), self.number(syntax[1]), span=syntax.span)
+
+    def _collection(self, syntax: Syntax) -> ir.Expr:
+        result = self.set(syntax[0])
+        for sign, operand in _short_chain(syntax):
+            right = self.set(operand)
+            if sign.text != "cross":
+                result, right = kinds.alike_sets(result, right, self.names)
+            result = ir.SetOperation(cast(Any, sign.text), result, right, span=syntax.span.to(operand.span))
+        return result
+
+    _intersection = _crossing = _collection
+
+    def _tuple(self, syntax: Syntax) -> ir.Expr:
+        return ir.Tuple(self.components(syntax.present, "a tuple"), span=syntax.span)
+
+    def _listing(self, syntax: Syntax) -> ir.Expr:
+        if len(syntax.parts) == 1 and syntax[0].kind == "range":
+            return self.any(syntax[0])
+        members = tuple(map(self.member, syntax.present))
+        dimension = len(ir.components(members[0])) if members else 1
+        for member in members:
+            if len(ir.components(member)) != dimension:
+                message = f"this set starts with {kinds.members_of(dimension)}, and this member is not one"
+                raise error("E016", message, member.span, "give all members the same number of components")
+        return ir.SetLiteral(members, dimension, span=syntax.span)
+
+    def _builder(self, syntax: Syntax) -> ir.Expr:
+        domain, inner = self.domain(syntax[1], syntax.span)
+        return ir.SetBuilder(domain, inner.member(syntax[0]), span=syntax.span)
+
+    def _mapping(self, syntax: Syntax) -> ir.Expr:
+        hint = "declare the parameter, and give its values in `data name = {...}`"
+        raise error("E015", "`{key: value}` can stand only in a data statement", syntax.span, hint)
+
+
+def _chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:
+    """The signs and operands of `a + b - c` that follow the first operand."""
+    return list(zip(syntax.present[1::2], syntax.present[2::2], strict=True))
+
+
+def _short_chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:
+    if len(syntax.parts) > 2 * MAX_NESTING:
+        raise error(
+            "E003", f"this is nested more than {MAX_NESTING} deep", syntax.span, "name some of its parts"
+        )
+    return _chain(syntax)

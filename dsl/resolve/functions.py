@@ -1,0 +1,79 @@
+"""The functions and aggregates of the language."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, cast
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import ModelError, did_you_mean, error
+from rmsdsl.dsl.resolve import kinds
+from rmsdsl.dsl.resolve.scope import noun
+from rmsdsl.dsl.syntax import Syntax
+
+if TYPE_CHECKING:
+    from rmsdsl.dsl.resolve.expressions import Expressions
+
+AGGREGATES = ("sum", "prod", "min", "max", "any", "all")
+USAGE = {
+    **{name: f"{name}(EXPR for BINDERS)" for name in AGGREGATES},
+    **{name: f"{name}(a, b, ...) or {name}(EXPR for BINDERS)" for name in ("min", "max")},
+    **{name: f"{name}(x)" for name in ("abs", "floor", "ceil", "sqrt", "exp", "log")},
+    "round": "round(x) or round(x, digits)",
+    **{name: f"{name}(SET)" for name in ("card", "first", "last")},
+    **{name: f"{name}(index) or {name}(member, SET)" for name in ("ord", "next", "prev")},
+}
+
+
+def aggregate(resolver: Expressions, syntax: Syntax) -> ir.Expr:
+    operator = syntax[0].text
+    if operator not in AGGREGATES:
+        raise _misuse(resolver, syntax)
+    domain, inner = resolver.domain(syntax[2], syntax.span)
+    body = inner.condition(syntax[1]) if operator in ("any", "all") else inner.number(syntax[1])
+    return ir.Aggregate(cast(Any, operator), domain, body, span=syntax.span)
+
+
+def call(resolver: Expressions, syntax: Syntax) -> ir.Expr:
+    name, span = syntax[0].text, syntax.span
+    match name, syntax.present[1:]:
+        case "abs" | "floor" | "ceil" | "round" | "sqrt" | "exp" | "log", (argument,):
+            return ir.Call(name, (resolver.number(argument),), span=span)
+        case "round", (argument, digits):
+            scale = ir.Binary("^", ir.Number(10, span=span), resolver.number(digits), span=span)
+            scaled = ir.Binary("*", resolver.number(argument), scale, span=span)
+            return ir.Binary("/", ir.Call("round", (scaled,), span=span), scale, span=span)
+        case "min" | "max", (_, _, *_) as arguments:
+            return ir.Call(name, tuple(map(resolver.number, arguments)), span=span)
+        case "card", (members,):
+            return ir.Call(name, (resolver.set(members),), span=span)
+        case "first" | "last", (members,):
+            return ir.Call(name, (resolver.set(members, 1),), span=span)
+        case "ord" | "next" | "prev", (member, members):
+            place = kinds.without_variables(resolver.atom(member), "a member of a set")
+            return ir.Call(name, (place, resolver.set(members, 1)), span=span)
+        case "ord" | "next" | "prev", (member,):
+            place = resolver.atom(member)
+            bound = resolver.scope.bound.get(member.text) if member.kind == "NAME" else None
+            if bound and len(bound.binder.names) == 1:
+                return ir.Call(
+                    name, (place, ir.substitute(bound.binder.set, {}, resolver.scope.taken)), span=span
+                )
+    raise _misuse(resolver, syntax)
+
+
+def _misuse(resolver: Expressions, syntax: Syntax) -> ModelError:
+    name = syntax[0].text
+    if declared := resolver.names.declared.get(name):
+        subscripted = isinstance(declared, ir.Declaration) and declared.arity
+        hint = (
+            f"write subscripts in square brackets: {name}[...]"
+            if subscripted
+            else f"to multiply, write {name} * (...)"
+        )
+        return error("E023", f"`{name}` is {noun(declared)}, not a function", syntax.span, hint)
+    if name in USAGE:
+        return error("E024", f"`{name}` is not called this way", syntax.span, f"write {USAGE[name]}")
+    if name in resolver.names.broken:
+        return ModelError()
+    hint = did_you_mean(name, USAGE) or f"the functions are: {', '.join(sorted(USAGE))}"
+    return error("E023", f"there is no function `{name}`", syntax[0].span, hint)

@@ -1,0 +1,135 @@
+"""Puts a model together from its files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
+from rmsdsl.dsl.limits import MAX_INCLUDE_DEPTH, MAX_MODEL_BYTES
+from rmsdsl.dsl.resolve.data import data_target, resolve_data
+from rmsdsl.dsl.resolve.scope import Names
+from rmsdsl.dsl.resolve.statements import declared_names, resolve_statement
+from rmsdsl.dsl.syntax import Syntax, parse
+from rmsdsl.dsl.text import read_source
+
+# Gives the text of a file that the statement at the span asks for. It may refuse, or read an editor's buffer.
+Reader = Callable[[Path, Span | None], Source]
+
+
+def read_model_file(path: Path, asked_at: Span | None) -> Source:
+    return read_source(path, MAX_MODEL_BYTES, asked_at)
+
+
+def load_model(source: Source, more: Sequence[Path] = (), read: Reader = read_model_file) -> ir.Model:
+    """The model in `source`, followed by the `.rms` files in `more`. Raises all the errors found."""
+    model = resolve_model(source, more, read)
+    if errors := [found for found in model.diagnostics if found.severity == "error"]:
+        raise ModelError(*errors)
+    return model
+
+
+def resolve_model(source: Source, more: Sequence[Path] = (), read: Reader = read_model_file) -> ir.Model:
+    """As much of the model as is right; the errors are among its diagnostics."""
+    files = _Files(read)
+    files.add(source, ())
+    for path in more:
+        files.include(path, None, ())
+    names, found = files.names, files.errors
+    for syntax in reversed(files.statements):
+        names.ahead |= {name.text: name.span for name in declared_names(syntax)}
+
+    statements: list[ir.Statement] = []
+    for syntax in files.statements:
+        if syntax.kind not in ("title", "data", "data_file", "broken") and files.complete:
+            with collecting(found):
+                statements += resolve_statement(syntax, names)
+        names.broken |= {name.text for name in declared_names(syntax)} - names.declared.keys()
+
+    model = ir.Model(_title(files.statements, source, found), tuple(statements), sources=tuple(files.sources))
+    data: list[ir.InlineData | ir.DataFile] = []
+    for syntax in files.statements:
+        name = syntax.parts[0] if syntax.kind in ("data", "data_file") else syntax
+        if name is not syntax and files.complete and not (name and name.text in names.broken):
+            with collecting(found):
+                data.append(
+                    resolve_data(syntax, model) if syntax.kind == "data" else _data_file(syntax, model)
+                )
+    order = {source.name: position for position, source in enumerate(files.sources)}
+    found.sort(key=lambda diagnostic: (order.get(diagnostic.file or "", 0), diagnostic.line or 0))
+    return replace(model, data=tuple(data), diagnostics=tuple(found))
+
+
+@dataclass
+class _Files:
+    """The statements of all files in order. A file that is included twice counts once.
+
+    If one cannot be read the model is not `complete`, and its names are not checked: most would be missing.
+    """
+
+    read: Reader
+    statements: list[Syntax] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    errors: list[Diagnostic] = field(default_factory=list)
+    names: Names = field(default_factory=Names)
+    seen: set[str] = field(default_factory=set)
+    complete: bool = True
+
+    def add(self, source: Source, including: tuple[str, ...]) -> None:
+        parsed = parse(source)
+        self.sources.append(source)
+        self.seen.add(_identity(source.name))
+        self.errors += parsed.errors
+        self.names.written |= parsed.names
+        for syntax in parsed.statements:
+            is_model_file = syntax.kind == "data_file" and syntax[1].text.lower().endswith(".rms")
+            if syntax.kind == "include" or (is_model_file and not syntax.parts[0]):
+                self.include(_beside(syntax.present[-1]), syntax.span, (*including, source.name))
+            else:
+                self.statements.append(syntax)
+
+    def include(self, path: Path, asked_at: Span | None, including: tuple[str, ...]) -> None:
+        identities = [_identity(name) for name in including]
+        if _identity(path) in identities:
+            circle = " -> ".join([*including[identities.index(_identity(path)) :], str(path)])
+            hint = "move what the files share into another one, and include that from each"
+            self.errors.append(Diagnostic("E004", f"the includes form a circle: {circle}", asked_at, hint))
+        elif _identity(path) not in self.seen:
+            try:
+                if len(including) > MAX_INCLUDE_DEPTH:
+                    message = f"the includes are nested more than {MAX_INCLUDE_DEPTH} deep"
+                    raise error("E005", message, asked_at, "include the files side by side from the main one")
+                self.add(self.read(path, asked_at), including)
+            except ModelError as failure:
+                self.errors += failure.diagnostics
+                self.complete = False
+
+
+def _identity(path: str | Path) -> str:
+    return os.path.realpath(str(path).replace("\0", ""))
+
+
+def _beside(name: Syntax) -> Path:
+    """A path as the file that names it means it. A backslash parts folders on every system."""
+    return Path(name.span.source.name).parent / name.text.replace("\\", "/")
+
+
+def _data_file(syntax: Syntax, model: ir.Model) -> ir.DataFile:
+    name = data_target(model, syntax[0].text, syntax[0].span).name if syntax.parts[0] else None
+    return ir.DataFile(_beside(syntax[1]), name, syntax.span)
+
+
+def _title(statements: Sequence[Syntax], main: Source, found: list[Diagnostic]) -> str:
+    """The main file's title, or else the first included one."""
+    titles: dict[str, str] = {}
+    for syntax in statements:
+        if syntax.kind == "title":
+            if syntax.span.source.name in titles:
+                found.append(
+                    Diagnostic("E011", "the file has two titles", syntax.span, "keep one `model` line")
+                )
+            titles[syntax.span.source.name] = syntax[0].text
+    return titles.get(main.name) or next(iter(titles.values()), Path(main.name).stem)

@@ -1,0 +1,81 @@
+"""Tokens. The lexer never fails: what it does not know becomes a token that the parser rejects."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+from unicodedata import normalize
+
+from rmsdsl.dsl.diagnostics import Source, Span
+
+STATEMENT_KEYWORDS = frozenset(
+    {"model", "include", "set", "index", "param", "var", "let", "minimize", "maximize", "constraint"}
+    | {"check", "precedence", "data"}
+)
+KEYWORDS = STATEMENT_KEYWORDS | {
+    *("for", "if", "else", "and", "or", "not", "in", "within", "default", "union", "inter", "diff", "cross")
+}
+# These are keywords only where the grammar expects them, and names anywhere else.
+SOFT_KEYWORDS = frozenset({"from", "gives", "as"})
+
+PLAIN_SIGNS = {
+    **{"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "⇒": "=>", "∈": "in", "**": "^"},
+    **{"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "∙": "*", "∗": "*"},
+}
+
+# NFKC would turn `x²` into the name `x2`, so a superscript digit is no part of a name.
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_TOKEN = re.compile(
+    rf"""
+      (?P<newline>\n)
+    | (?P<blank>(?:[^\S\n]|[\u200b\ufeff\u00ad])+ | \#[^\n]*)
+    | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? | ∞)
+    | (?P<name>[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*)
+    | (?P<string>"(?:\\.|[^"\\\n])*+" | '(?:\\.|[^'\\\n])*+' | [“„”][^“”"\n]*+[“”"] | [‘’][^‘’'\n]*+[’']
+                 | "[^"“”\n]*+”)
+    | (?P<open_string>["'“„”‘’][^\n]*)
+    | (?P<sign>==|!=|<=|>=|=>|\.\.|//|\*\*|.)
+    """,
+    re.VERBOSE,
+)
+_ESCAPE = re.compile(r"""\\(["'\\])""")
+
+Kind = Literal["name", "keyword", "number", "string", "open_string", "sign", "end"]
+
+
+class Token(NamedTuple):
+    """`text` is the plain form: a name normalised, a string without its quotes, `≤` as `<=`."""
+
+    kind: Kind
+    text: str
+    span: Span
+    starts_line: bool
+
+
+def tokenize(source: Source) -> Iterator[Token]:
+    """The tokens of a source, and then one of kind `end`."""
+    line, line_start, starts_line = 1, 0, True
+    span = Span(source, 1, 1, 1, 1)
+    for found in _TOKEN.finditer(source.text):
+        if found.lastgroup == "newline":
+            line, line_start, starts_line = line + 1, found.end(), True
+        elif found.lastgroup != "blank":
+            span = Span(source, line, found.start() - line_start + 1, line, found.end() - line_start + 1)
+            yield Token(*_plain(found.lastgroup, found[0]), span, starts_line)
+            starts_line = False
+    yield Token("end", "", Span(source, span.line, span.end_column, span.line, span.end_column), True)
+
+
+def _plain(group: str | None, text: str) -> tuple[Kind, str]:
+    match group:
+        case "name":
+            name = normalize("NFKC", text)
+            return ("number" if name == "inf" else "keyword" if name in KEYWORDS else "name"), name
+        case "number":
+            return "number", text.replace("−", "-").replace("∞", "inf")
+        case "string":
+            return "string", normalize("NFC", _ESCAPE.sub(r"\1", text[1:-1]))
+        case "open_string":
+            return "open_string", text
+    return "sign", PLAIN_SIGNS.get(text, text)

@@ -1,0 +1,30 @@
+"""The syntax tree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rmsdsl.dsl.diagnostics import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Syntax:
+    """A rule of grammar.lark with its parts, or a token (its kind in capitals) with its text.
+
+    An optional part that was left out is None.
+    """
+
+    kind: str
+    span: Span
+    parts: tuple[Syntax | None, ...] = ()
+    text: str = ""
+
+    def __getitem__(self, position: int) -> Syntax:
+        """A part that the grammar requires."""
+        part = self.parts[position]
+        assert part is not None
+        return part
+
+    @property
+    def present(self) -> tuple[Syntax, ...]:
+        return tuple(part for part in self.parts if part is not None)
