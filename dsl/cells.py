@@ -1,0 +1,114 @@
+"""Columns of members and values, as the readers, the grounder and the writers pass them to each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+import polars as pl
+
+Atom = int | float | str
+Floats = npt.NDArray[np.float64]
+Ints = npt.NDArray[np.signedinteger]
+Flags = npt.NDArray[np.bool_]
+
+EXACT_INTEGERS = 2.0**53
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column of numbers and texts. `numbers` is NaN at a text; `texts` is null at a number, or absent.
+
+    A reader of a format without types may give both for a cell such as `12`. It then counts as the number,
+    unless the model asks for a text there or only the text is a member of the set concerned.
+    """
+
+    numbers: Floats
+    texts: pl.Series | None = None
+
+    @staticmethod
+    def of(atoms: Iterable[Atom]) -> Cells:
+        atoms = list(atoms)
+        numbers = np.array([math.nan if isinstance(atom, str) else atom for atom in atoms], dtype=np.float64)
+        texts = [atom if isinstance(atom, str) else None for atom in atoms]
+        return Cells(numbers, pl.Series(texts, dtype=pl.String) if np.isnan(numbers).any() else None)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, row: int) -> Atom:
+        number = float(self.numbers[row])
+        if math.isnan(number) and self.texts is not None and (text := self.texts[int(row)]) is not None:
+            return str(text)
+        return plain_number(number)
+
+    def take(self, rows: Ints) -> Cells:
+        return Cells(self.numbers[rows], None if self.texts is None else self.texts.gather(rows))
+
+    def to_list(self) -> list[Atom]:
+        """Python values, whole numbers as `int`."""
+        numbers = self.numbers.tolist()
+        texts = [None] * len(numbers) if self.texts is None else self.texts.to_list()
+        pairs = zip(numbers, texts, strict=True)
+        return [text if text is not None and math.isnan(n) else plain_number(n) for n, text in pairs]
+
+    def to_series(self, name: str = "") -> pl.Series:
+        """Integers if all are whole, floats if all are numbers, and otherwise texts."""
+        is_text = np.isnan(self.numbers)
+        if self.texts is not None and is_text.all():
+            return self.texts.alias(name)
+        if self.texts is not None and is_text.any():
+            return pl.Series(name, [str(atom) for atom in self.to_list()])
+        return pl.Series(name, self.numbers.astype(np.int64) if all_whole(self.numbers) else self.numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    """The subscripts of a declaration, in order: the product of some tables, the last varying fastest.
+
+    A table is one or more columns of one length. With no tables there is one key, the empty one.
+    """
+
+    factors: tuple[tuple[Cells, ...], ...] = ()
+
+    def __len__(self) -> int:
+        return math.prod(len(factor[0]) for factor in self.factors)
+
+    def __getitem__(self, position: int) -> tuple[Atom, ...]:
+        return tuple(column[0] for column in self.columns(np.array([position])))
+
+    def columns(self, positions: Ints | None = None) -> tuple[Cells, ...]:
+        """One column for each subscript, of all keys or of those at `positions`."""
+        rest = np.arange(len(self)) if positions is None else positions
+        columns: tuple[Cells, ...] = ()
+        for factor in reversed(self.factors):
+            rest, rows = np.divmod(rest, max(len(factor[0]), 1))
+            columns = (*(column.take(rows) for column in factor), *columns)
+        return columns
+
+    def to_list(self, positions: Ints | None = None) -> list[tuple[Atom, ...]]:
+        if not self.factors:
+            return [()] * (1 if positions is None else len(positions))
+        return list(zip(*(column.to_list() for column in self.columns(positions)), strict=True))
+
+
+def all_whole(numbers: Floats) -> bool:
+    return bool(((np.floor(numbers) == numbers) & (np.abs(numbers) < EXACT_INTEGERS)).all())
+
+
+def plain_number(number: float) -> int | float:
+    return int(number) if number.is_integer() and abs(number) < EXACT_INTEGERS else number
+
+
+def show(atom: Atom) -> str:
+    """A member or value as it is written in a model."""
+    return f'"{atom}"' if isinstance(atom, str) else repr(plain_number(float(atom)))
+
+
+def show_entry(name: str, key: Iterable[Atom]) -> str:
+    """An entry as it is written in a model: `demand["bolt", 3]`."""
+    subscripts = ", ".join(map(show, key))
+    return f"{name}[{subscripts}]" if subscripts else name

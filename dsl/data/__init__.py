@@ -1,0 +1,6 @@
+"""Data: the readers of each file format, and the tables they give."""
+
+from rmsdsl.dsl.data.files import read_file
+from rmsdsl.dsl.data.table import Dataset, Table
+
+__all__ = ["Dataset", "Table", "read_file"]

@@ -1,0 +1,138 @@
+"""Builds the matrix, one statement at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Flags, Floats
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.ground.atoms import spread
+from rmsdsl.dsl.ground.domains import index_of
+from rmsdsl.dsl.ground.evaluator import Evaluator
+from rmsdsl.dsl.ground.frame import Array, Frame
+from rmsdsl.dsl.ground.instance import Instance, attempting
+from rmsdsl.dsl.ground.terms import Linear, TermBuilder
+from rmsdsl.dsl.matrix import Block, Goal, Matrix, Rows
+
+# Told the statement about to be grounded, how many are done, and how many there are.
+Progress = Callable[[ir.Declaration, int, int], None]
+
+# An integer's bound of 2.9999999999 is meant as 3.
+_ROUNDING_SLACK = 1e-9
+
+
+def ground(instance: Instance, progress: Progress | None = None) -> Matrix:
+    """The matrix of the instance. Raises its errors, and those of every statement that has one."""
+    assembly = _Assembly(TermBuilder(Evaluator(instance.store)))
+    steps: dict[type, Callable[[Any], object]] = {
+        ir.VarDecl: assembly.add_variable,
+        ir.Constraint: assembly.add_constraint,
+        ir.Objective: assembly.add_objective,
+        # A named expression is evaluated now, so that its mistakes show before a solve and not after it.
+        ir.LetDecl: lambda let: instance.report(let.name, spread(0.0, instance.store.column_count)),
+    }
+    declarations = [d for d in instance.model.all(ir.Declaration) if type(d) in steps]
+    errors: list[Diagnostic] = list(instance.errors)
+    failed = bool(errors)
+    for done, declaration in enumerate(declarations):
+        if progress:
+            progress(declaration, done, len(declarations))
+        with attempting(declaration, errors), np.errstate(all="ignore"):
+            steps[type(declaration)](declaration)
+            continue
+        failed = True
+    if failed:
+        raise ModelError(*errors)
+    return assembly.matrix()
+
+
+@dataclass
+class _Assembly:
+    builder: TermBuilder
+    variables: list[Block[ir.VarDecl]] = field(default_factory=list)
+    bounds: list[tuple[Floats, Floats, Flags]] = field(default_factory=list)
+    constraints: list[Block[ir.Constraint]] = field(default_factory=list)
+    rows: list[Rows] = field(default_factory=list)
+    limits: list[tuple[Floats, Floats]] = field(default_factory=list)
+    goals: list[Goal] = field(default_factory=list)
+
+    @property
+    def evaluator(self) -> Evaluator:
+        return self.builder.evaluator
+
+    def add_variable(self, variable: ir.VarDecl) -> None:
+        store = self.evaluator.store
+        index = store.index(variable.name)
+        frame = index.frame()
+        lower, upper = self._bound(variable.lower, -np.inf, frame), self._bound(variable.upper, np.inf, frame)
+        self._require_reachable(lower, upper, variable, frame)
+        if variable.type == "binary":
+            lower, upper = np.maximum(lower, 0), np.minimum(upper, 1)
+        if variable.type != "real":
+            lower, upper = np.ceil(lower - _ROUNDING_SLACK) + 0.0, np.floor(upper + _ROUNDING_SLACK)
+        self.variables.append(Block(variable, store.first_columns[variable.name], index.keys(store.symbols)))
+        self.bounds.append((lower, upper, spread(variable.type != "real", frame.size)))
+
+    def _bound(self, bound: ir.Expr | None, absent: float, frame: Frame) -> Floats:
+        return spread(absent, frame.size) if bound is None else self.evaluator.numbers(bound, frame)
+
+    def add_constraint(self, constraint: ir.Constraint) -> None:
+        assert constraint.premise is None, "a premise must be reformulated before grounding"
+        store = self.evaluator.store
+        index = index_of(self.evaluator, constraint.domain)
+        start = self.constraints[-1].stop if self.constraints else 0
+        store.require_size(start + index.size, f"constraint `{constraint.name}`", constraint.name_span)
+        frame = index.frame()
+        if len(constraint.sides) == 3:
+            first, middle, last = constraint.sides[:: 1 if constraint.sense == "<=" else -1]
+            body = self.builder.finite(self.builder.linear(middle, frame), constraint, frame)
+            lower, upper = (self.evaluator.numbers(side, frame) - body.constants for side in (first, last))
+        else:
+            left, right = (self.builder.linear(side, frame) for side in constraint.sides)
+            difference = Linear.total(frame.size, [left, right.negated()])
+            body = self.builder.finite(difference, constraint, frame, infinite_constants=True)
+            limit = 0.0 - body.constants
+            lower = spread(-np.inf, frame.size) if constraint.sense == "<=" else limit
+            upper = spread(np.inf, frame.size) if constraint.sense == ">=" else limit
+        self._require_reachable(lower, upper, constraint, frame)
+        nonzeros = sum(len(rows.values) for rows in (*self.rows, body.rows))
+        store.require_size(nonzeros, f"the matrix, up to `{constraint.name}`,", constraint.name_span)
+        self.constraints.append(Block(constraint, start, index.keys(store.symbols)))
+        self.rows.append(body.rows)
+        self.limits.append((lower, upper))
+
+    def _require_reachable(self, lower: Floats, upper: Floats, place: ir.Declaration, frame: Frame) -> None:
+        if (bad := (lower == np.inf) | (upper == -np.inf)).any():
+            message = f"`{place.name}` has an infinite bound that no number can meet"
+            hint = "`inf` can stand only on the side where it sets no limit"
+            raise self.evaluator.fault("E110", message, place.name_span, frame, int(bad.argmax()), hint)
+
+    def add_objective(self, objective: ir.Objective) -> None:
+        frame = Frame()
+        value = self.builder.finite(self.builder.linear(objective.value, frame), objective, frame)
+        maximize, constant = objective.sense == "maximize", float(value.constants[0]) + 0.0
+        self.goals.append(Goal(objective.name, maximize, value.rows.columns, value.rows.values, constant))
+
+    def matrix(self) -> Matrix:
+        return Matrix(
+            title=self.evaluator.store.model.title,
+            lower=_joined(self.bounds, 0, np.float64),
+            upper=_joined(self.bounds, 1, np.float64),
+            integer=_joined(self.bounds, 2, np.bool_),
+            rows=Rows.stack(self.rows),
+            row_lower=_joined(self.limits, 0, np.float64),
+            row_upper=_joined(self.limits, 1, np.float64),
+            goals=tuple(self.goals),
+            variables=tuple(self.variables),
+            constraints=tuple(self.constraints),
+            nonlinear=tuple(self.builder.nonlinear),
+        )
+
+
+def _joined(blocks: Sequence[tuple[Array, ...]], which: int, dtype: type[np.generic]) -> Array:
+    return np.concatenate([np.zeros(0, dtype), *(block[which] for block in blocks)])

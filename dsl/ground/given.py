@@ -1,0 +1,117 @@
+"""Lines the user's tables up with a declaration's domain: no entry outside it, and none given twice."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Cells, Floats, Ints, show, show_entry
+from rmsdsl.dsl.data.table import Table
+from rmsdsl.dsl.diagnostics import ModelError, Span, did_you_mean, error
+from rmsdsl.dsl.ground.atoms import Symbols
+from rmsdsl.dsl.ground.frame import strides
+from rmsdsl.dsl.ground.members import Columns, Members, first_occurrences
+from rmsdsl.dsl.ground.store import Index
+
+
+@dataclass(frozen=True)
+class Given:
+    """Rows of several tables: each one's position in the domain, its value or member, and its origin."""
+
+    positions: Ints
+    columns: Columns
+    tables: tuple[Table, ...]
+    table_of_row: Ints
+    row_in_table: Ints
+
+    @staticmethod
+    def of(
+        tables: Sequence[Table], positions: Sequence[Ints], columns: Sequence[Columns], width: int
+    ) -> Given:
+        counts = [len(part) for part in positions]
+        return Given(
+            np.concatenate([np.zeros(0, np.int64), *positions]),
+            tuple(np.concatenate([np.zeros(0), *(part[k] for part in columns)]) for k in range(width)),
+            tuple(tables),
+            np.repeat(np.arange(len(tables)), counts),
+            np.concatenate([np.zeros(0, np.int64), *map(np.arange, counts)]),
+        )
+
+    def take(self, rows: Ints) -> Given:
+        columns = tuple(column.take(rows) for column in self.columns)
+        return Given(
+            self.positions[rows], columns, self.tables, self.table_of_row[rows], self.row_in_table[rows]
+        )
+
+    def rows_of(self, role: str) -> Ints:
+        return np.flatnonzero(
+            np.array([table.role == role for table in self.tables], np.bool_)[self.table_of_row]
+        )
+
+    def place(self, row: int, field: int = -1) -> Span:
+        """Where a row's cell stands; by default its last one."""
+        table = self.tables[int(self.table_of_row[row])]
+        width = len(table.keys) + (table.values is not None)
+        return table.places.at(int(self.row_in_table[row]), field % width)
+
+    def first_repeat(self, keys: Sequence[Floats]) -> tuple[int, int] | None:
+        """A row whose keys an earlier one has, and that earlier row."""
+        firsts = first_occurrences(keys)
+        if len(firsts) == len(self.positions):
+            return None
+        row = int(np.setdiff1d(np.arange(len(self.positions)), firsts)[0])
+        return row, int(firsts[Members.of(keys).find([key[row : row + 1] for key in keys])[0]])
+
+    def twice(self, what: str, repeat: tuple[int, int]) -> ModelError:
+        again, first = self.place(repeat[0]), self.place(repeat[1])
+        hint = f"it is first given {first.seen_from(again)}; keep one, or use `--set` to replace a value"
+        return error("E111", f"{what} is given twice", again, hint)
+
+
+def encode_among(cells: Sequence[Cells], members: Members, symbols: Symbols) -> tuple[Columns, Ints]:
+    """The cells as atoms, and their positions in `members`. A cell `12` is the text if only that is there."""
+    columns = tuple(map(symbols.encode, cells))
+    found = members.find(columns)
+    if (found < 0).any():
+        absent = [members.component(k)[0].find([column]) < 0 for k, column in enumerate(columns)]
+        as_texts = [symbols.encode(cell, True) for cell in cells]
+        present = [members.component(k)[0].find([column]) >= 0 for k, column in enumerate(as_texts)]
+        columns = tuple(
+            np.where(a & p, t, c) for a, p, t, c in zip(absent, present, as_texts, columns, strict=True)
+        )
+        found = members.find(columns)
+    return columns, found
+
+
+def locate_keys(
+    keys: Sequence[Cells], table: Table, index: Index, declaration: ir.Declaration, symbols: Symbols
+) -> Ints:
+    """The positions in the domain of subscripts from `table`."""
+    positions = np.zeros(len(keys[0]) if keys else len(table), np.int64)
+    field = 0
+    for factor, stride in zip(index.factors, strides(index.sizes), strict=True):
+        own = keys[field : field + len(factor.names)]
+        found = encode_among(own, factor.pool, symbols)[1]
+        if (found < 0).any():
+            row = int(found.argmin())
+            span = table.places.at(row, field) if keys[0] is table.keys[0] else table.span
+            entry = show_entry(declaration.name, [column[row] for column in keys])
+            declared = f"[{declaration.domain.span.text}] {declaration.name_span.seen_from(span)}"
+            hint = near_member(own[0][row], factor.pool, symbols) if len(own) == 1 else ""
+            hint = hint or f"it is declared as {declaration.name}{declared}"
+            raise error(
+                "E112", f"there is data for {entry}, outside the domain of {declaration.name}", span, hint
+            )
+        positions += found.astype(np.int64) * stride
+        field += len(factor.names)
+    return positions
+
+
+def near_member(value: float | str, members: Members, symbols: Symbols) -> str:
+    known = symbols.decode(members.columns[0][:10_000]).to_list()
+    if twin := [member for member in known if str(member) == str(value)]:
+        return f"the set has {show(twin[0])}, not {show(value)}: a number and a text are different members"
+    return did_you_mean(value, (m for m in known if isinstance(m, str))) if isinstance(value, str) else ""

@@ -1,0 +1,131 @@
+"""Sets as tables: one column for each component, one row for each member."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from rmsdsl.dsl.cells import Floats, Ints, all_whole
+from rmsdsl.dsl.ground.atoms import bits
+
+Columns = tuple[Floats, ...]
+
+
+def as_table(columns: Sequence[Floats]) -> pl.DataFrame:
+    return pl.DataFrame({str(k): np.ascontiguousarray(bits(column)) for k, column in enumerate(columns)})
+
+
+def first_occurrences(columns: Sequence[Floats]) -> Ints:
+    """The rows that repeat no earlier one."""
+    table = as_table(columns)
+    firsts = table.select(pl.struct(pl.all()).is_first_distinct()).to_series()
+    return np.flatnonzero(firsts.to_numpy())
+
+
+def take_rows(columns: Sequence[Floats], rows: Ints) -> Columns:
+    return tuple(column.take(rows) for column in columns)
+
+
+def runs(starts: Ints, counts: Ints) -> Ints:
+    """`starts[k], starts[k] + 1, ...`, `counts[k]` of them, for each k in turn."""
+    shifts: Ints = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return shifts + np.arange(len(shifts))
+
+
+def owners(counts: Ints) -> Ints:
+    """For each element of `runs`, its k."""
+    return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """Rows in order. They are `distinct`, unless they are the pool of several sets laid end to end."""
+
+    columns: Columns
+    distinct: bool = True
+
+    @staticmethod
+    def of(columns: Sequence[Floats]) -> Members:
+        """The distinct rows, in order of first appearance."""
+        return Members(take_rows(columns, first_occurrences(columns)))
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def find(self, columns: Sequence[Floats]) -> Ints:
+        """The position of each row of `columns` here, or -1."""
+        if not len(self) or not len(columns[0]):
+            return np.full(len(columns[0]), -1, np.int32)
+        if self._first_of_range is not None:
+            offsets = columns[0] - self._first_of_range
+            inside = (offsets >= 0) & (offsets < len(self)) & (np.floor(columns[0]) == columns[0])
+            return np.where(inside, offsets, -1).astype(np.int32)
+        probes = as_table(columns)
+        joined = probes.join(self._table, on=probes.columns, how="left", maintain_order="left")
+        return joined["position"].fill_null(-1).to_numpy()
+
+    @cached_property
+    def _first_of_range(self) -> float | None:
+        """A range needs no join: a member's position is its offset."""
+        column = self.columns[0]
+        if (
+            len(self.columns) == 1
+            and all_whole(column[:1])
+            and (np.diff(column) == 1).all()
+            and all_whole(column)
+        ):
+            return float(column[0])
+        return None
+
+    @cached_property
+    def _table(self) -> pl.DataFrame:
+        return as_table(self.columns).with_columns(position=pl.int_range(len(self), dtype=pl.Int32))
+
+    @cached_property
+    def _components(self) -> dict[int, tuple[Members, Ints]]:
+        return {}
+
+    def component(self, which: int) -> tuple[Members, Ints]:
+        """The distinct values of one column, and the position among them of each row's value."""
+        if which not in self._components:
+            values = Members.of([self.columns[which]])
+            self._components[which] = values, values.find([self.columns[which]])
+        return self._components[which]
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Several sets in one pool: the k-th is `pool[offsets[k] : offsets[k + 1]]`."""
+
+    pool: Members
+    offsets: Ints
+
+    @staticmethod
+    def single(members: Members) -> Groups:
+        return Groups(members, np.array([0, len(members)]))
+
+    @staticmethod
+    def of(owner: Ints, columns: Sequence[Floats], count: int, distinct: bool = False) -> Groups:
+        """`count` sets, from rows that each name the set they belong to. Repeats within a set are dropped."""
+        rows = np.arange(len(owner)) if distinct else first_occurrences([owner.astype(np.float64), *columns])
+        rows = rows[np.argsort(owner[rows], kind="stable")]
+        offsets = np.concatenate([[0], np.cumsum(np.bincount(owner[rows], minlength=count))])
+        return Groups(Members(take_rows(columns, rows), distinct=count == 1), offsets)
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.diff(self.offsets)
+
+    def find(self, slots: Ints, columns: Sequence[Floats]) -> Ints:
+        """The position in the pool of each row of `columns` within the set that `slots` names, or -1."""
+        if len(self.counts) == 1:
+            return self.pool.find(columns)
+        return self._keyed.find([slots.astype(np.float64), *columns])
+
+    @cached_property
+    def _keyed(self) -> Members:
+        return Members((owners(self.counts).astype(np.float64), *self.pool.columns))

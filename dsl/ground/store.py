@@ -1,0 +1,109 @@
+"""The values of the sets, parameters and variables declared so far."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Flags, Floats, Ints, Keys
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
+from rmsdsl.dsl.ground.atoms import Symbols, bits
+from rmsdsl.dsl.ground.frame import Binding, Frame, digits
+from rmsdsl.dsl.ground.members import Groups, Members
+
+MISSING = np.int64(0x7FF8_0000_0000_0001).view(np.float64)
+
+
+def is_missing(values: Floats) -> Flags:
+    missing: Flags = bits(values) == MISSING.view(np.int64)
+    return missing
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """The domain of a declaration: a product of tables that is never multiplied out."""
+
+    factors: tuple[Binding, ...]
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(factor.pool) for factor in self.factors]
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.sizes)
+
+    def frame(self, positions: Ints | None = None) -> Frame:
+        """The frame of all the domain, or of some positions in it."""
+        if positions is not None:
+            return Frame.of(
+                len(positions), dict(zip(self.factors, digits(positions, self.sizes), strict=True))
+            )
+        frame = Frame()
+        for factor in self.factors:
+            frame = frame.crossed(factor)
+        return frame
+
+    def keys(self, symbols: Symbols) -> Keys:
+        return Keys(tuple(tuple(map(symbols.decode, factor.pool.columns)) for factor in self.factors))
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """A parameter's values by position in its index: all of them, or those at `positions` and a default."""
+
+    values: Floats
+    positions: Ints | None = None
+    default: np.float64 = MISSING
+
+    def at(self, positions: Ints) -> Floats:
+        if self.positions is None:
+            return self.values.take(positions)
+        if not len(self.positions):
+            return np.full(len(positions), self.default)
+        nearest = np.minimum(np.searchsorted(self.positions, positions), len(self.positions) - 1)
+        return np.where(self.positions[nearest] == positions, self.values[nearest], self.default)
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """The sets of an indexed set by position in its index. Those not `known` have no data."""
+
+    groups: Groups
+    known: Flags | None = None
+
+
+@dataclass
+class Store:
+    """A name in `unusable` has no value; using it raises the error kept for it, if that is still unsaid."""
+
+    model: ir.Model
+    max_size: int
+    symbols: Symbols = field(default_factory=Symbols)
+    indices: dict[str, Index] = field(default_factory=dict)
+    sets: dict[str, Family] = field(default_factory=dict)
+    params: dict[str, Values] = field(default_factory=dict)
+    first_columns: dict[str, int] = field(default_factory=dict)
+    column_count: int = 0
+    constant_sets: dict[ir.Expr, Members] = field(default_factory=dict)
+    unusable: dict[str, tuple[Diagnostic, ...]] = field(default_factory=dict)
+    warnings: list[Diagnostic] = field(default_factory=list)
+
+    def index(self, name: str) -> Index:
+        if name in self.unusable:
+            raise ModelError(*self.unusable[name])
+        return self.indices[name]
+
+    def warn(self, warning: Diagnostic) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def require_size(self, size: float, what: str, span: Span) -> None:
+        """Refuse `size` rows before any memory is taken for them."""
+        if size > self.max_size:
+            count = f"{int(size):,}" if size < 1e24 else f"{min(size, 1e308):.3g}"
+            hint = "filter the binders or use smaller sets; `--max-size` raises the limit"
+            raise error("E120", f"{what} needs {count} rows, over the limit of {self.max_size:,}", span, hint)

@@ -1,0 +1,184 @@
+"""A grounded model: columns, sparse rows and objectives. This is what the writers and solvers take."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, Literal, TypeVar
+
+import numpy as np
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys, show_entry
+from rmsdsl.dsl.diagnostics import Span, error
+
+D = TypeVar("D", bound=ir.Declaration)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Compressed sparse rows. Within a row the columns rise, and no value is zero."""
+
+    starts: Ints
+    columns: Ints
+    values: Floats
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def row_of_entries(self) -> Ints:
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
+
+    def __matmul__(self, point: Floats) -> Floats:
+        products = self.values * point[self.columns]
+        return np.bincount(self.row_of_entries(), products, len(self)).astype(np.float64, copy=False)
+
+    @staticmethod
+    def stack(parts: Sequence[Rows]) -> Rows:
+        offsets = np.cumsum([0, *(len(part.values) for part in parts)])
+        starts = (part.starts[1:] + offset for part, offset in zip(parts, offsets, strict=False))
+        return Rows(
+            np.concatenate([np.zeros(1, np.int64), *starts]),
+            np.concatenate([np.zeros(0, np.int32), *(part.columns for part in parts)]),
+            np.concatenate([np.zeros(0), *(part.values for part in parts)]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Affine:
+    """Several expressions, each a sparse row plus a constant."""
+
+    rows: Rows
+    constants: Floats
+
+    def at(self, point: Floats) -> Floats:
+        return self.rows @ point + self.constants
+
+
+@dataclass(frozen=True, eq=False)
+class Block(Generic[D]):
+    """The columns of one variable or the rows of one constraint: from `start`, one for each key."""
+
+    declaration: D
+    start: int
+    keys: Keys
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.keys)
+
+    def key(self, position: int) -> tuple[Atom, ...]:
+        return self.keys[position - self.start]
+
+    def label(self, position: int) -> str:
+        return show_entry(self.declaration.name, self.key(position))
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """An objective: `values · x[columns] + constant`, the columns rising."""
+
+    name: str
+    maximize: bool
+    columns: Ints
+    values: Floats
+    constant: float = 0.0
+
+    def at(self, point: Floats) -> float:
+        return float(self.values @ point[self.columns] + self.constant)
+
+
+@dataclass(frozen=True, eq=False)
+class Nonlinear:
+    """A run of nonlinear terms: term `start + k` is the function of the k-th expression of each argument.
+
+    Rows, goals and later terms refer to a term as to a column; their numbers follow the last real column.
+    `*`, `/` and `^` have two arguments, the others one.
+    """
+
+    function: Literal["*", "/", "^", "sqrt", "exp", "log", "abs"]
+    start: int
+    arguments: tuple[Affine, ...]
+    span: Span
+
+    def __len__(self) -> int:
+        return len(self.arguments[0].constants)
+
+
+_FUNCTIONS: dict[str, np.ufunc] = {
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "abs": np.abs,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """`row_lower <= rows · x <= row_upper` and `lower <= x <= upper`; a missing bound is infinite.
+
+    Integer bounds are rounded inwards, so a lower bound may exceed the upper one. A row may be empty, or
+    have no finite bound. The first goal is the one to optimise; a model of constraints alone has none.
+    Rows that a study adds come last and belong to no block.
+    """
+
+    title: str
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    rows: Rows
+    row_lower: Floats
+    row_upper: Floats
+    goals: tuple[Goal, ...]
+    variables: tuple[Block[ir.VarDecl], ...]
+    constraints: tuple[Block[ir.Constraint], ...]
+    nonlinear: tuple[Nonlinear, ...] = ()
+
+    @property
+    def column_count(self) -> int:
+        return len(self.lower)
+
+    @property
+    def problem_class(self) -> Literal["LP", "MILP", "NLP", "MINLP"]:
+        if self.nonlinear:
+            return "MINLP" if self.integer.any() else "NLP"
+        return "MILP" if self.integer.any() else "LP"
+
+    def variable_at(self, column: int) -> Block[ir.VarDecl]:
+        return self.variables[bisect_right(self.variables, column, key=lambda block: block.start) - 1]
+
+    def constraint_at(self, row: int) -> Block[ir.Constraint] | None:
+        found = bisect_right(self.constraints, row, key=lambda block: block.stop)
+        return self.constraints[found] if found < len(self.constraints) else None
+
+    def completed(self, point: Floats) -> Floats:
+        """The values of the columns followed by those of the nonlinear terms, as rows and goals need them."""
+        full = np.concatenate([point, np.zeros(sum(map(len, self.nonlinear)))])
+        with np.errstate(all="ignore"):
+            for run in self.nonlinear:
+                arguments = (argument.at(full) for argument in run.arguments)
+                full[run.start : run.start + len(run)] = _FUNCTIONS[run.function](*arguments)
+        return full
+
+    def with_limit(self, goal: Goal, lower: float = -np.inf, upper: float = np.inf) -> Matrix:
+        """The matrix with one more row, which keeps `goal` between two values."""
+        row = Rows(np.array([0, len(goal.columns)]), goal.columns, goal.values)
+        return replace(
+            self,
+            rows=Rows.stack([self.rows, row]),
+            row_lower=np.append(self.row_lower, lower - goal.constant),
+            row_upper=np.append(self.row_upper, upper - goal.constant),
+        )
+
+    def require_linear(self, needed_by: str) -> None:
+        """Raise an error at the first nonlinear term, if there is one."""
+        if self.nonlinear:
+            span = self.nonlinear[0].span
+            hint = "solve with `--solver scip`, or compile to AMPL"
+            raise error(
+                "E300", f"`{span.text}` is not linear, and {needed_by} takes only linear models", span, hint
+            )
