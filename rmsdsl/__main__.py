@@ -1,0 +1,3 @@
+from rmsdsl.cli import main
+
+main()

@@ -1,0 +1,130 @@
+"""What the commands share. A command's module imports nothing heavy until the command runs."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rmsdsl.dsl.limits import MAX_SIZE
+
+if TYPE_CHECKING:
+    from rmsdsl.dsl.diagnostics import Diagnostic
+    from rmsdsl.model import Model
+
+MODEL_ERROR = 1
+NO_SOLUTION = 3
+
+Command = Callable[..., None]
+FILE = click.Path(path_type=Path, readable=False)
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
+
+
+class Amount(click.FloatRange):
+    """A number that is not negative. Click's own range lets NaN through."""
+
+    def __init__(self, zero_allowed: bool = True) -> None:
+        super().__init__(min=0, min_open=not zero_allowed)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
+
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."
+)
+objective_option = click.option(
+    "--objective", metavar="NAME", help="The objective to use. [default: the first]"
+)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The model, data files and overrides named on the command line."""
+
+    model: Path
+    data: tuple[Path, ...]
+    settings: tuple[str, ...]
+    max_size: int
+
+    def load(self) -> Model:
+        from rmsdsl.model import load
+
+        return load(self.model, *self.data, settings=self.settings, max_size=self.max_size)
+
+
+def _settings(ctx: click.Context, param: click.Parameter, settings: tuple[str, ...]) -> tuple[str, ...]:
+    for setting in settings:
+        if "=" not in setting:
+            raise click.BadParameter(f"write NAME=VALUE, not {setting!r}.")
+    return settings
+
+
+def model_inputs(command: Command) -> Command:
+    """Adds MODEL, DATA, `--set` and `--max-size`, passes them first as `Inputs`, and reports mistakes."""
+
+    @click.argument("model", type=FILE)
+    @click.argument("data", type=FILE, nargs=-1)
+    @click.option(
+        "--set",
+        "settings",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_settings,
+        help="Override a scalar, or one entry as in 'units[3]=2'.",
+    )
+    @click.option(
+        "--max-size",
+        type=click.IntRange(1, 2**31 - 1),
+        default=MAX_SIZE,
+        metavar="N",
+        help=f"Refuse a set, sum or matrix of more than N rows. [default: {MAX_SIZE}]",
+    )
+    @wraps(command)
+    def with_inputs(
+        model: Path, data: tuple[Path, ...], settings: tuple[str, ...], max_size: int, **rest: Any
+    ) -> None:
+        with reporting_mistakes(rest.get("as_json", False)):
+            command(Inputs(model, data, settings, max_size), **rest)
+
+    return with_inputs
+
+
+@contextmanager
+def reporting_mistakes(as_json: bool = False) -> Iterator[None]:
+    """A `ModelError` in the block ends the command with its messages and status 1."""
+    from rmsdsl.dsl.diagnostics import ModelError
+
+    try:
+        yield
+    except ModelError as failure:
+        show_diagnostics(failure.diagnostics)
+        if as_json:
+            print_json({"diagnostics": [diagnostic.to_dict() for diagnostic in failure.diagnostics]})
+        sys.exit(MODEL_ERROR)
+
+
+def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        heading, rest = str(diagnostic).split(":", 1)
+        click.echo(click.style(heading, fg=_COLOURS[diagnostic.severity], bold=True) + f":{rest}\n", err=True)
+
+
+def show_warnings(diagnostics: Iterable[Diagnostic]) -> None:
+    """Notes on how the model was rewritten are for `check`; other commands leave them out."""
+    show_diagnostics(diagnostic for diagnostic in diagnostics if not diagnostic.code.startswith("N3"))
+
+
+def print_json(document: Any) -> None:
+    """JSON has no infinity or NaN, so `document` must hold null in their place."""
+    click.echo(json.dumps(document, allow_nan=False))

@@ -1,0 +1,115 @@
+"""A model with its data, and the way from there to a matrix. Every command goes through here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.data import Dataset, Table, read_file
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, collecting
+from rmsdsl.dsl.ground import Instance, Progress, bind, ground, inline_table
+from rmsdsl.dsl.limits import MAX_SIZE
+from rmsdsl.dsl.matrix import Matrix
+from rmsdsl.dsl.reformulate import reformulate
+from rmsdsl.dsl.resolve import load_model, resolve_setting
+
+
+@dataclass(frozen=True)
+class Grounded:
+    """`instance.model` is the reformulated model. `diagnostics` are all warnings and notes up to here."""
+
+    problem: Problem
+    instance: Instance
+    matrix: Matrix
+    diagnostics: tuple[Diagnostic, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """It holds all that was read from files, so it can be pickled and grounded on another machine."""
+
+    definition: ir.Model
+    dataset: Dataset
+    max_size: int = MAX_SIZE
+    progress: Progress | None = field(default=None, compare=False)
+
+    @staticmethod
+    def read(source: Source, data_files: Sequence[Path] = (), max_size: int = MAX_SIZE) -> Problem:
+        model_files = [path for path in data_files if path.suffix.lower() == ".rms"]
+        definition = load_model(source, model_files)
+        return Problem.of(definition, [path for path in data_files if path not in model_files], max_size)
+
+    @staticmethod
+    def of(definition: ir.Model, data_files: Sequence[Path] = (), max_size: int = MAX_SIZE) -> Problem:
+        """The model with the data that it holds or names, and then that of `data_files`."""
+        dataset = Dataset()
+        errors: list[Diagnostic] = []
+        for data in (*definition.data, *data_files):
+            with collecting(errors):
+                if isinstance(data, ir.InlineData):
+                    dataset += Dataset((inline_table(data, definition),))
+                elif isinstance(data, ir.DataFile):
+                    dataset += read_file(data.path, definition, data.name, data.span)
+                else:
+                    dataset += read_file(data, definition)
+        if errors:
+            raise ModelError(*errors)
+        return Problem(replace(definition, data=()), dataset, max_size)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "progress": None}
+
+    def with_dataset(self, more: Dataset) -> Problem:
+        """An override of something computed turns its definition into its default."""
+        overridden = {table.name for table in more.tables if table.role == "override"}
+        statements = tuple(
+            replace(statement, value=None, default=statement.value)
+            if isinstance(statement, ir.SetDecl | ir.ParamDecl)
+            and statement.name in overridden
+            and statement.value
+            else statement
+            for statement in self.definition.statements
+        )
+        return replace(
+            self, definition=replace(self.definition, statements=statements), dataset=self.dataset + more
+        )
+
+    def with_settings(self, settings: Iterable[str], flag: str = "--set") -> Problem:
+        """`settings` are texts such as `T=6` and `units[3]=2`."""
+        tables: list[Table] = []
+        errors: list[Diagnostic] = []
+        for text in settings:
+            with collecting(errors):
+                tables.append(
+                    inline_table(resolve_setting(text, self.definition, flag), self.definition, "override")
+                )
+        if errors:
+            raise ModelError(*errors)
+        return self.with_dataset(Dataset(tuple(tables)))
+
+    def bind(self) -> Instance:
+        """The model as written, with its data. The errors of the data are in the result."""
+        return bind(self.definition, self.dataset.tables, self.max_size)
+
+    def ground(
+        self, objectives: Sequence[ir.Objective] | None = None, exact_objectives: bool = False
+    ) -> Grounded:
+        """The matrix with these objectives in this order; by default with all."""
+        model = self.definition if objectives is None else self.definition.keeping_objectives(objectives)
+        try:
+            model = reformulate(model, exact_objectives)
+            instance = bind(model, self.dataset.tables, self.max_size)
+            matrix = ground(instance, self.progress)
+        except ModelError as failure:
+            # A column that matched nothing often explains the data that is missing.
+            raise ModelError(*failure.diagnostics, *self.dataset.diagnostics) from None
+        return Grounded(
+            self, instance, matrix, model.diagnostics + self.dataset.diagnostics + instance.diagnostics
+        )
+
+    def ground_for(self, objective: str | None) -> Grounded:
+        """The matrix with one objective, by default the first; the others have no bearing on it."""
+        chosen = self.definition.objective(objective)
+        return self.ground([chosen] if chosen else [])
