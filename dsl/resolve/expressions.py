@@ -147,7 +147,7 @@ class Expressions:
             raise error("E021", f"index `{name.text}` is not bound here", name.span, hint)
         if isinstance(found, ir.Constraint | ir.Objective):
             hint = "name the expression with `let` and use that in both places"
-            raise error("E015", f"`{name.text}` is {noun(found)}, and has no value to use", span, hint)
+            raise error("E034", f"`{name.text}` is {noun(found)}, and has no value to use", span, hint)
         subscripts = self.components(written, "a subscript")
         if len(subscripts) != found.arity:
             message = f"{found.name} takes {plural(found.arity, 'subscript')}, but has {len(subscripts)} here"
@@ -269,7 +269,7 @@ class Expressions:
 
     def _mapping(self, syntax: Syntax) -> ir.Expr:
         hint = "declare the parameter, and give its values in `data name = {...}`"
-        raise error("E015", "`{key: value}` can stand only in a data statement", syntax.span, hint)
+        raise error("E035", "`{key: value}` can stand only in a data statement", syntax.span, hint)
 
 
 def _chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:

@@ -129,7 +129,7 @@ def _title(statements: Sequence[Syntax], main: Source, found: list[Diagnostic]) 
         if syntax.kind == "title":
             if syntax.span.source.name in titles:
                 found.append(
-                    Diagnostic("E011", "the file has two titles", syntax.span, "keep one `model` line")
+                    Diagnostic("E036", "the file has two titles", syntax.span, "keep one `model` line")
                 )
             titles[syntax.span.source.name] = syntax[0].text
     return titles.get(main.name) or next(iter(titles.values()), Path(main.name).stem)

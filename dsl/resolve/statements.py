@@ -150,7 +150,7 @@ def _objective(syntax: Syntax, outer: Expressions) -> ir.Statement:
         hint = (
             "an objective is one expression: put the comparison in a constraint, or name the value with `let`"
         )
-        raise error("E027", "an objective cannot be a comparison", syntax[3].span, hint)
+        raise error("E029", "an objective cannot be a comparison", syntax[3].span, hint)
     sense, common = cast(Any, syntax[0].text), _common(syntax, syntax[1], syntax.parts[2])
     return ir.Objective(
         domain=ir.Domain(span=syntax.span), sense=sense, value=outer.number(syntax[3]), **common
