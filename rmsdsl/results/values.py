@@ -1,0 +1,66 @@
+"""The values of one declaration, by index."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Atom, Cells, Floats, Keys
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """One cell for each key; NaN where there is no value. `indices` are the letters of the declaration."""
+
+    name: str
+    description: str
+    indices: tuple[str, ...]
+    keys: Keys
+    cells: Cells
+    is_whole: bool = False
+
+    @staticmethod
+    def of(declaration: ir.Declaration, keys: Keys, cells: Cells | Floats, is_whole: bool = False) -> Values:
+        cells = cells if isinstance(cells, Cells) else Cells(cells)
+        name, indices = declaration.name, declaration.domain.names
+        return Values(name, declaration.description, indices, keys, cells, is_whole)
+
+    def to_python(self) -> Atom | pl.DataFrame | None:
+        """A scalar, or a frame with a column for each index and then `value`."""
+        return self.to_frame("value") if self.indices else self.column("")[0]
+
+    def to_frame(self, heading: str) -> pl.DataFrame:
+        names = [
+            ir.fresh_name(index, {heading, *self.indices} if index == heading else ())
+            for index in self.indices
+        ]
+        keys = (cells.to_series(name) for name, cells in zip(names, self.keys.columns(), strict=True))
+        return pl.DataFrame([*keys, self.column(heading)])
+
+    def column(self, heading: str) -> pl.Series:
+        numbers, texts = self.cells.numbers, self.cells.texts
+        if texts is not None and texts.null_count() < len(texts):
+            return pl.Series(heading, [None if atom is None else str(atom) for atom in self.atoms()])
+        series = pl.Series(heading, numbers).fill_nan(None)
+        return series.cast(pl.Int64) if self.is_whole and (np.abs(numbers) < 2**53).all() else series
+
+    def atoms(self) -> list[Atom | None]:
+        """The values as JSON has them: None for what is undefined or infinite."""
+        return [json_atom(atom) for atom in self.cells.to_list()]
+
+    def to_entries(self) -> list[dict[str, Any]]:
+        pairs = zip(self.keys.to_list(), self.atoms(), strict=True)
+        return [{"index": json_index(key), "value": value} for key, value in pairs]
+
+
+def json_atom(atom: Atom | None) -> Atom | None:
+    return None if isinstance(atom, float) and not math.isfinite(atom) else atom
+
+
+def json_index(key: tuple[Atom, ...]) -> list[Atom | None]:
+    return [json_atom(atom) for atom in key]

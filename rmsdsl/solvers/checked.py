@@ -1,0 +1,216 @@
+"""A solve that can be trusted: the solver's answer is checked, and where it fails, it is asked again."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rmsdsl.dsl.cells import Floats
+from rmsdsl.dsl.diagnostics import Diagnostic
+from rmsdsl.dsl.matrix import Matrix
+from rmsdsl.solvers.outcome import Options, Outcome, Request, Watch
+from rmsdsl.solvers.scaling import row_place, scale
+from rmsdsl.solvers.verifying import broken_rows, crossed, same_objective, tidied
+
+if TYPE_CHECKING:
+    from rmsdsl.dsl.ground import Instance
+
+BackEnd = Callable[[Request], Outcome]
+
+# Even after the time limit, a solution is worth this long to mend.
+_MENDING_SECONDS = 5.0
+
+
+def solve_matrix(
+    matrix: Matrix,
+    options: Options,
+    start: Floats | None = None,
+    watch: Watch | None = None,
+    instance: Instance | None = None,
+) -> Outcome:
+    """Optimise the first goal, or find any feasible point if there is none. `start` is a warm start.
+
+    Ctrl-C ends the solve with the best point so far, and sets `interrupted`. Give the `instance` only with
+    the matrix as it was grounded: AMPL then gets the indexed model, and not a list of rows.
+    """
+    began, solver = time.monotonic(), options.solver_for(matrix)
+    if solver == "highs":
+        matrix.require_linear("HiGHS")
+    scaled = scale(matrix)
+    follow: Watch | None = (lambda standing: watch(scaled.standing(standing))) if watch else None
+    solve = _Solve(_back_end(solver, matrix, instance), options, began, follow)
+    outcome = scaled.outcome(solve.checked(scaled.matrix, start))
+    if not matrix.goals:
+        outcome = replace(outcome, objective=None, bound=None, duals=None, reduced_costs=None)
+    return replace(outcome, interrupted=solve.interrupted, seconds=time.monotonic() - began, solver=solver)
+
+
+def _back_end(solver: str, matrix: Matrix, instance: Instance | None) -> BackEnd:
+    if solver == "highs":
+        from rmsdsl.solvers import highs
+
+        return highs.solve
+    if solver == "scip":
+        from rmsdsl.solvers import scip
+
+        return scip.solve
+    from rmsdsl.solvers import ampl
+
+    return partial(ampl.solve, solver.removeprefix("ampl:"), (instance, matrix) if instance else None)
+
+
+@dataclass
+class _Solve:
+    """The runs that one solve takes. They share its time limit."""
+
+    back_end: BackEnd
+    options: Options
+    began: float
+    watch: Watch | None
+    interrupted: bool = False
+
+    def checked(self, matrix: Matrix, start: Floats | None = None) -> Outcome:
+        outcome = self._run(matrix, start)
+        # Presolve may also say "infeasible" of a model whose objective runs away.
+        if outcome.status == "unbounded" or (outcome.status == "infeasible" and _may_run_away(matrix)):
+            outcome = self._without_optimum(matrix, outcome)
+        if outcome.point is None:
+            return outcome
+        return _accepted(matrix, outcome) or self._mended(matrix, outcome, outcome.point)
+
+    def _run(
+        self, matrix: Matrix, start: Floats | None = None, strict: bool = False, at_least: float = 0.0
+    ) -> Outcome:
+        if settled := _settled(matrix):
+            return settled
+        limit = at_least if self.interrupted else self.options.time_limit
+        if limit is not None:
+            limit = max(limit - (time.monotonic() - self.began), at_least)
+        options = replace(self.options, time_limit=limit if limit != math.inf else None)
+        outcome = self.back_end(Request(_without_rounding_errors(matrix), options, start, self.watch, strict))
+        self.interrupted |= outcome.interrupted
+        return outcome
+
+    def _without_optimum(self, matrix: Matrix, claimed: Outcome) -> Outcome:
+        """Unbounded if there is any feasible point, and otherwise infeasible."""
+        if not matrix.goals:
+            return replace(claimed, status="infeasible")
+        any_point = self.checked(replace(matrix, goals=()))
+        if any_point.point is None:
+            return claimed if claimed.status == "infeasible" else replace(any_point, bound=None)
+        if claimed.status == "unbounded":
+            return claimed
+        again = self._run(matrix, any_point.point, strict=True)
+        if again.status != "infeasible":
+            return again
+        message = "the solver calls the model infeasible, and yet finds a solution once the objective is gone"
+        warning = Diagnostic("W500", message, None, "the model may be unbounded; try another `--solver`")
+        value = matrix.goals[0].at(matrix.completed(any_point.point))
+        return Outcome("feasible", any_point.point, value, diagnostics=(warning,))
+
+    def _mended(self, matrix: Matrix, claimed: Outcome, point: Floats) -> Outcome:
+        """The solver's point leans on its tolerances, as when y = 1e-7 lets x <= 1e9 * y reach 100."""
+        completed = self._completed(matrix, claimed, point)
+        if completed and completed.status == claimed.status:
+            return completed
+        again = self._run(matrix, completed.point if completed else None, strict=True)
+        if again.status == "infeasible" and not completed:
+            return again
+        if again.point is not None:
+            found = _accepted(matrix, again) or self._completed(matrix, again, again.point)
+            if found and not (completed and _is_better(matrix, completed, found)):
+                completed = found
+                if found.status == again.status:
+                    return found
+        outcome = completed or Outcome("unknown", bound=claimed.bound)
+        return replace(outcome, timed_out=again.timed_out, diagnostics=(_leak(matrix, point, outcome),))
+
+    def _completed(self, matrix: Matrix, claimed: Outcome, point: Floats) -> Outcome | None:
+        """The best point with the same integers. It is optimal only if it is as good as was claimed."""
+        if not matrix.integer.any():
+            return None
+        whole = tidied(matrix, point)
+        lower, upper = (np.where(matrix.integer, whole, side) for side in (matrix.lower, matrix.upper))
+        fixed = replace(matrix, lower=lower, upper=upper, integer=np.zeros_like(matrix.integer))
+        rest = self._run(fixed, strict=True, at_least=_MENDING_SECONDS)
+        if rest.point is None or not (found := _accepted(matrix, rest)):
+            return None
+        as_good = same_objective(matrix, claimed.objective or 0, found.objective or 0)
+        status = claimed.status if as_good else "feasible"
+        return replace(claimed, status=status, point=found.point, objective=found.objective)
+
+
+def _accepted(matrix: Matrix, claimed: Outcome) -> Outcome | None:
+    """The outcome with its point tidied and its objective worked out anew, if both stand the check."""
+    assert claimed.point is not None
+    point = tidied(matrix, claimed.point)
+    objective = matrix.goals[0].at(matrix.completed(point)) if matrix.goals else 0.0
+    if broken_rows(matrix, point).any() or not (np.isfinite(point).all() and math.isfinite(objective)):
+        return None
+    if claimed.status != "optimal" or not matrix.goals:
+        return replace(claimed, point=point, objective=objective)
+    if claimed.objective is not None and not same_objective(matrix, claimed.objective, objective):
+        return None
+    is_closed = claimed.bound is not None and same_objective(matrix, claimed.bound, objective)
+    return replace(claimed, point=point, objective=objective, bound=objective if is_closed else claimed.bound)
+
+
+def _is_better(matrix: Matrix, one: Outcome, other: Outcome) -> bool:
+    first, second = one.objective or 0, other.objective or 0
+    if not matrix.goals or same_objective(matrix, first, second):
+        return False
+    return (first > second) == matrix.goals[0].maximize
+
+
+def _leak(matrix: Matrix, point: Floats, outcome: Outcome) -> Diagnostic:
+    broken = broken_rows(matrix, tidied(matrix, point))
+    name, span = row_place(matrix, int(broken.argmax())) if broken.any() else ("its objective value", None)
+    result = "it is left out" if outcome.point is None else "the one shown is valid but may not be the best"
+    hint = "make big-M constants and variable bounds as small as they can be, or try another `--solver`"
+    return Diagnostic("W502", f"the solver's solution does not really meet {name}; {result}", span, hint)
+
+
+def _may_run_away(matrix: Matrix) -> bool:
+    """Whether the bounds alone leave a linear objective unlimited."""
+    if not matrix.goals or matrix.nonlinear:
+        return False
+    goal = matrix.goals[0]
+    rising = (goal.values > 0) == goal.maximize
+    return bool(np.isinf(np.where(rising, matrix.upper[goal.columns], matrix.lower[goal.columns])).any())
+
+
+def _settled(matrix: Matrix) -> Outcome | None:
+    """The answer where it takes no solver. Solvers differ on these cases, or refuse them."""
+    is_constant, zeros = np.diff(matrix.rows.starts) == 0, np.zeros(len(matrix.rows))
+    if (
+        crossed(matrix.lower, matrix.upper).any()
+        or crossed(matrix.row_lower, matrix.row_upper).any()
+        or (is_constant & (crossed(matrix.row_lower, zeros) | crossed(zeros, matrix.row_upper))).any()
+    ):
+        return Outcome("infeasible")
+    if matrix.column_count:
+        return None
+    constant = matrix.goals[0].constant if matrix.goals else 0.0
+    return Outcome("optimal", np.zeros(0), constant, constant, zeros, np.zeros(0))
+
+
+def _without_rounding_errors(matrix: Matrix) -> Matrix:
+    """By now constant rows fail, and limits cross, by a rounding error at most. A solver is spared both."""
+    is_constant = np.diff(matrix.rows.starts) == 0
+    noisy = is_constant & ((matrix.row_lower > 0) | (matrix.row_upper < 0))
+    if not (
+        noisy.any() or (matrix.lower > matrix.upper).any() or (matrix.row_lower > matrix.row_upper).any()
+    ):
+        return matrix
+    return replace(
+        matrix,
+        lower=np.minimum(matrix.lower, matrix.upper),
+        row_lower=np.where(noisy, -np.inf, np.minimum(matrix.row_lower, matrix.row_upper)),
+        row_upper=np.where(noisy, np.inf, matrix.row_upper),
+    )

@@ -1,0 +1,100 @@
+"""What a solver is asked, and what it answers."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from rmsdsl.dsl.cells import Floats
+    from rmsdsl.dsl.diagnostics import Diagnostic
+    from rmsdsl.dsl.matrix import Matrix
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+
+_SOLVER = re.compile(r"highs|scip|ampl:[A-Za-z][A-Za-z0-9_]*")
+
+
+@dataclass(frozen=True)
+class Options:
+    """`solver` is `highs`, `scip` or `ampl:NAME`. `gap` is relative, and 0 unless given."""
+
+    solver: str | None = None
+    time_limit: float | None = None
+    gap: float | None = None
+    threads: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.solver is not None and not _SOLVER.fullmatch(self.solver):
+            raise ValueError(f"the solver must be highs, scip or ampl:NAME, not {self.solver!r}")
+        for name, amount in (("time limit", self.time_limit), ("gap", self.gap)):
+            if amount is not None and not amount >= 0:
+                raise ValueError(f"the {name} must be 0 or more, not {amount!r}")
+
+    def solver_for(self, matrix: Matrix) -> str:
+        return self.solver or ("scip" if matrix.nonlinear else "highs")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """There is a `point` just if the status is optimal or feasible. `bound` is None if none is proved.
+
+    Only the optimum of an LP has `duals`, the change in the objective for each unit of a row's active
+    limit, and `reduced_costs`, the same for a column's bound.
+    """
+
+    status: Status
+    point: Floats | None = None
+    objective: float | None = None
+    bound: float | None = None
+    duals: Floats | None = None
+    reduced_costs: Floats | None = None
+    interrupted: bool = False
+    timed_out: bool = False
+    seconds: float = 0.0
+    solver: str = ""
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a running solver has come."""
+
+    objective: float | None
+    bound: float | None
+    nodes: int
+
+
+Watch = Callable[[Standing], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """One run of a back end. `strict` asks for the tightest tolerances that the solver has.
+
+    A back end may answer `unbounded` for a model that it knows only to be unbounded or infeasible.
+    """
+
+    matrix: Matrix
+    options: Options
+    start: Floats | None = None
+    watch: Watch | None = None
+    strict: bool = False
+
+
+def finite(number: float) -> float | None:
+    """Solvers write infinity as 1e20."""
+    return number + 0.0 if abs(number) < 1e20 else None
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """The distance to the bound, as a share of the objective."""
+    if objective is None or bound is None:
+        return None
+    if math.isclose(objective, bound, rel_tol=1e-9, abs_tol=1e-9):
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else None

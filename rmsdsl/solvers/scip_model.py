@@ -1,0 +1,129 @@
+"""A matrix as SCIP's variables and constraints."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import buildGenExprObj
+
+from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.diagnostics import error
+from rmsdsl.dsl.matrix import Affine, Goal, Matrix, Nonlinear
+
+_FUNCTIONS: dict[str, Any] = {"sqrt": pyscipopt.sqrt, "exp": pyscipopt.exp, "log": pyscipopt.log, "abs": abs}
+
+
+class ScipModel:
+    """`constraints` holds those rows that have an entry and a limit."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        self.scip: Any = pyscipopt.Model()
+        self.scip.hideOutput()
+        self.matrix = matrix
+        bounds = zip(matrix.lower.tolist(), matrix.upper.tolist(), matrix.integer.tolist(), strict=True)
+        self.columns = [
+            self.scip.addVar(vtype=_kind(lower, upper, integer), lb=_side(lower), ub=_side(upper))
+            for lower, upper, integer in bounds
+        ]
+        self._terms = list(self.columns)
+        self._stand_in: Any = None
+        for run in matrix.nonlinear:
+            self._terms += [self._term(run, k) for k in range(len(run))]
+        self.constraints = self._add_rows()
+        if matrix.goals:
+            self._set_objective(matrix.goals[0])
+
+    def suggest(self, point: Floats) -> None:
+        """Offer a solution; SCIP drops it if it is not feasible."""
+        solution = self.scip.createSol()
+        for column, value in zip(self.columns, point.tolist(), strict=True):
+            self.scip.setSolVal(solution, column, value)
+        if self._stand_in is not None:
+            value = self.matrix.goals[0].at(self.matrix.completed(point))
+            self.scip.setSolVal(solution, self._stand_in, value if math.isfinite(value) else 0)
+        self.scip.addSol(solution)
+
+    def _add_rows(self) -> dict[int, Any]:
+        matrix, rows = self.matrix, self.matrix.rows
+        # SCIP makes a row of one entry into a bound, which has no dual. A second entry, always 0, stops that.
+        nothing = self.scip.addVar(lb=0, ub=0) if matrix.problem_class == "LP" else 0
+        limited = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
+        constraints = {}
+        for row in np.flatnonzero(limited & (np.diff(rows.starts) > 0)).tolist():
+            entries = slice(rows.starts[row], rows.starts[row + 1])
+            body = self._sum(rows.columns[entries], rows.values[entries]) + nothing
+            sides = _side(float(matrix.row_lower[row])), _side(float(matrix.row_upper[row]))
+            constraints[row] = self.scip.addCons(pyscipopt.ExprCons(body, *sides))
+        return constraints
+
+    def _set_objective(self, goal: Goal) -> None:
+        value = self._sum(goal.columns, goal.values) + goal.constant
+        if (goal.columns >= len(self.columns)).any():
+            # SCIP's objective must be linear.
+            self._stand_in = self.scip.addVar(lb=None)
+            excess = value - self._stand_in
+            self.scip.addCons(excess >= 0 if goal.maximize else excess <= 0)
+            value = self._stand_in
+        self.scip.setObjective(value, "maximize" if goal.maximize else "minimize")
+
+    def _sum(self, columns: Ints, values: Floats) -> Any:
+        pairs = zip(columns.tolist(), values.tolist(), strict=True)
+        return pyscipopt.quicksum(value * self._terms[column] for column, value in pairs)
+
+    def _argument(self, argument: Affine, k: int) -> Any:
+        """A number, or an expression that products and powers will not multiply out."""
+        rows, constant = argument.rows, float(argument.constants[k])
+        entries = slice(rows.starts[k], rows.starts[k + 1])
+        if entries.start == entries.stop:
+            return constant
+        return buildGenExprObj(self._sum(rows.columns[entries], rows.values[entries]) + constant)
+
+    def _term(self, run: Nonlinear, k: int) -> Any:
+        first, *rest = (self._argument(argument, k) for argument in run.arguments)
+        if all(isinstance(argument, float) for argument in (first, *rest)):
+            return self._constant(run, k)
+        if run.function == "*":
+            return first * rest[0]
+        if run.function == "/":
+            if isinstance(rest[0], float) and rest[0] == 0:
+                return self._constant(run, k)
+            return first / rest[0]
+        if run.function != "^":
+            return _FUNCTIONS[run.function](first)
+        if isinstance(rest[0], float):
+            return first ** rest[0]
+        if not self._least(run.arguments[0], k) > 0:
+            message = f"`{run.span.text}` has a variable exponent, and its base may be 0 or less"
+            raise error("E502", message, run.span, "give the base a lower bound above 0")
+        return pyscipopt.exp(
+            rest[0] * (math.log(first) if isinstance(first, float) else pyscipopt.log(first))
+        )
+
+    def _least(self, argument: Affine, k: int) -> float:
+        """What the bounds allow an argument to fall to. A nonlinear part of it counts as unbounded."""
+        entries = slice(argument.rows.starts[k], argument.rows.starts[k + 1])
+        columns, values = argument.rows.columns[entries], argument.rows.values[entries]
+        if (columns >= len(self.columns)).any():
+            return -math.inf
+        ends = np.where(values > 0, self.matrix.lower[columns], self.matrix.upper[columns])
+        return float(values @ ends + argument.constants[k])
+
+    def _constant(self, run: Nonlinear, k: int) -> float:
+        """A term whose variables have cancelled out."""
+        value = float(self.matrix.completed(np.zeros(self.matrix.column_count))[run.start + k])
+        if not math.isfinite(value):
+            raise error(
+                "E502", f"`{run.span.text}` has no value at any point", run.span, "guard it with `if`"
+            )
+        return value
+
+
+def _kind(lower: float, upper: float, integer: bool) -> str:
+    return "C" if not integer else "B" if lower >= 0 and upper <= 1 else "I"
+
+
+def _side(limit: float) -> float | None:
+    return limit if math.isfinite(limit) else None
