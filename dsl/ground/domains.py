@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 import numpy as np
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Flags, Ints
+from rmsdsl.dsl.diagnostics import ModelError
 from rmsdsl.dsl.ground import binders, sets
 from rmsdsl.dsl.ground.evaluator import Evaluator
 from rmsdsl.dsl.ground.frame import Binding, Frame
@@ -14,22 +18,43 @@ from rmsdsl.dsl.ground.store import Index
 
 
 def index_of(evaluator: Evaluator, domain: ir.Domain) -> Index:
-    parts = binders.simple_binders(domain)
-    if domain.condition is None and not any(binder.set.free_indices for binder in parts):
-        factors: list[Binding] = []
-        for binder in parts:
-            # An empty set guards the binders after it.
-            reached = all(len(factor.pool) for factor in factors)
-            nothing = Members((np.zeros(0),) * len(binder.names))
-            factors.append(
-                Binding(binder.names, sets.constant(evaluator, binder.set) if reached else nothing)
-            )
-        index = Index(tuple(factors))
-        if index.size >= 2**62:
-            evaluator.store.require_size(index.size, f"`{domain.span.text}`", domain.span)
-        return index
-    frame = binders.expand(evaluator, domain, Frame())
-    return Index((Binding(domain.names, Members(tuple(map(frame.column, domain.names)))),))
+    """The domain as a product of as many factors as its conditions allow."""
+    parts, index = _independent_parts(domain), None
+    if len(parts) != 1:
+        # One part may be all that guards another, so a failure is settled on the whole.
+        with suppress(ModelError):
+            index = Index(tuple(_factor(evaluator, part) for part in parts))
+    index = index or Index((_factor(evaluator, domain),))
+    if index.size >= 2**62:
+        evaluator.store.require_size(index.size, f"`{domain.span.text}`", domain.span)
+    return index
+
+
+def _factor(evaluator: Evaluator, part: ir.Domain) -> Binding:
+    if part.condition is None and len(part.binders) == 1:
+        return Binding(part.names, sets.constant(evaluator, part.binders[0].set))
+    frame = binders.expand(evaluator, part, Frame())
+    return Binding(part.names, Members(tuple(map(frame.column, part.names))))
+
+
+def _independent_parts(domain: ir.Domain) -> list[ir.Domain]:
+    """Runs of binders that no set or condition ties to the others, each with its own conditions."""
+    written, conditions = binders.simple_binders(domain), ir.conjuncts(domain.condition)
+    ties = [c.free_indices for c in conditions] + [b.set.free_indices.union(b.names) for b in written]
+    parts: list[ir.Domain] = []
+    run: list[ir.Binder] = []
+    for binder in written:
+        run.append(binder)
+        names = {name for earlier in run for name in earlier.names}
+        if all(tie <= names or tie.isdisjoint(names) for tie in ties):
+            own = [c for c in conditions if c.free_indices & names or not (c.free_indices or parts)]
+            parts.append(ir.Domain(tuple(run), _all_of(own, domain), span=domain.span))
+            run = []
+    return parts
+
+
+def _all_of(conditions: Sequence[ir.Expr], place: ir.Node) -> ir.Expr | None:
+    return ir.Logical("and", tuple(conditions), span=place.span) if conditions else None
 
 
 def others(positions: Ints, size: int) -> Ints:
@@ -40,6 +65,7 @@ def others(positions: Ints, size: int) -> Ints:
 
 
 def inside(evaluator: Evaluator, columns: Columns, members: ir.Expr, frame: Frame) -> Flags:
+    """Whether each row of `columns` is in the set that `members` gives for that row of the frame."""
     names = tuple(f"#{len(frame.bindings) + k}" for k in range(len(columns)))
     rows = np.arange(frame.size)
     extended = frame.joined(rows, {Binding(names, Members(columns, distinct=False)): rows})

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -104,6 +104,8 @@ class _Sides:
             for condition in (part for whole in conditions for part in _implied(whole)):
                 if isinstance(condition, ir.Compare) and (comparison := self._comparison(condition)):
                     comparisons.append(comparison)
+                elif isinstance(condition, ir.Compare):
+                    matchings.append(self._given_entries(condition))
                 elif isinstance(condition, ir.Contains):
                     matchings.append(self._membership(condition))
                 elif isinstance(condition, ir.Logical):
@@ -160,26 +162,70 @@ class _Sides:
     def _membership(self, condition: ir.Contains) -> Matching | None:
         """The set serves as a table that links the two sides."""
         items, members = ir.components(condition.member), condition.set
-        inner = [k for k, item in enumerate(items) if self._is_inner(item)]
-        outer = [k for k, item in enumerate(items) if self._is_outer(item)]
-        of_inner = [self.evaluator.values(items[k], self.inner) for k in inner]
-        if self._is_inner(members) and outer:
+        if not members.free_indices:
+            return self._through_table(items, sets.constant(self.evaluator, members).columns, condition)
+        if self._is_inner(members) and any(map(self._is_outer, items)):
             rows, table = sets.for_rows(self.evaluator, members, self.inner).flat(self.evaluator, members)
-        elif self._is_outer(members) and inner:
-            frame = self.outer if members.free_indices else Frame()
-            owner, table = sets.for_rows(self.evaluator, members, frame).flat(self.evaluator, members)
-            linked = self._pairs(Matching.on_equal([table[k] for k in inner], of_inner), condition)
-            if members.free_indices:
-                return Matching.of_pairs(owner.take(linked[0]), linked[1], self.outer.size)
-            rows, table = linked[1], take_rows(table, linked[0])
-        else:
+            return self._outer_keys(items, table, rows)
+        if self._is_outer(members) and any(map(self._is_inner, items)):
+            owner, table = sets.for_rows(self.evaluator, members, self.outer).flat(self.evaluator, members)
+            table_rows, rows = self._inner_rows(items, table, condition)
+            return Matching.of_pairs(owner.take(table_rows), rows, self.outer.size)
+        return None
+
+    def _given_entries(self, condition: ir.Compare) -> Matching | None:
+        """In `d[i, j] > 0`, where the default of a sparse `d` fails, its given entries are the table."""
+        entry, store = condition.left, self.evaluator.store
+        if not isinstance(entry, ir.ParamRef) or condition.right.free_indices:
             return None
-        if not outer:
-            rows = np.unique(rows)
-            return Matching(rows, spread(0, self.outer.size), spread(len(rows), self.outer.size))
+        index, values = store.index(entry.name), store.params[entry.name]
+        if values.positions is None or np.isnan(values.default):
+            return None
+        if self.evaluator.truths(
+            replace(condition, left=ir.Number(values.default, span=entry.span)), Frame()
+        )[0]:
+            return None
+        # A subscript outside the domain is an error, which a join would pass over.
+        for subscript, factor in zip(entry.subscripts, index.factors, strict=False):
+            side = (
+                self.inner if self._is_inner(subscript) else self.outer if self._is_outer(subscript) else None
+            )
+            if (
+                not side
+                or len(factor.names) > 1
+                or (factor.pool.find([self.evaluator.values(subscript, side)]) < 0).any()
+            ):
+                return None
+        given = index.frame(values.positions)
+        return self._through_table(
+            entry.subscripts, [given.column(f.names[0]) for f in index.factors], condition
+        )
+
+    def _through_table(
+        self, items: Sequence[ir.Expr], table: Sequence[Floats], place: ir.Expr
+    ) -> Matching | None:
+        if not any(map(self._is_inner, items)):
+            return None
+        table_rows, rows = self._inner_rows(items, table, place)
+        if any(map(self._is_outer, items)):
+            return self._outer_keys(items, take_rows(table, table_rows), rows)
+        rows = np.unique(rows)
+        return Matching(rows, spread(0, self.outer.size), spread(len(rows), self.outer.size))
+
+    def _inner_rows(
+        self, items: Sequence[ir.Expr], table: Sequence[Floats], place: ir.Expr
+    ) -> tuple[Ints, Ints]:
+        """The pairs of a row of the table and an inner row that agree on the inner items."""
+        inner = [k for k, item in enumerate(items) if self._is_inner(item)]
+        values = [self.evaluator.values(items[k], self.inner) for k in inner]
+        return self._pairs(Matching.on_equal([table[k] for k in inner], values), place)
+
+    def _outer_keys(self, items: Sequence[ir.Expr], table: Sequence[Floats], rows: Ints) -> Matching:
+        """Row k of the table leads from the outer rows that agree with it to the inner row `rows[k]`."""
+        outer = [k for k, item in enumerate(items) if self._is_outer(item)]
         *keys, distinct = Members.of([*(table[k] for k in outer), rows.astype(np.float64)]).columns
-        of_outer = [self.evaluator.values(items[k], self.outer) for k in outer]
-        return Matching.on_equal(of_outer, keys).through(distinct.astype(np.int64))
+        values = [self.evaluator.values(items[k], self.outer) for k in outer]
+        return Matching.on_equal(values, keys).through(distinct.astype(np.int64))
 
     def _either(self, alternatives: Sequence[ir.Expr]) -> Matching | None:
         pairs = []
