@@ -1,0 +1,89 @@
+"""Names of rows and columns, such as `v_make(bolt,3)`.
+
+A name is two pieces, a head and a tail, so a million names of a product of sets take two thousand texts.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from rmsdsl.codegen.flat.labels import Labels, distinct_spellings
+from rmsdsl.codegen.flat.pieces import BLANK, Ids, Pieces
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.matrix import Block, Matrix
+
+# CBC renames every column of an LP file that has a longer name.
+MAX_NAME = 100
+
+Blocks = Sequence[Block[ir.VarDecl]] | Sequence[Block[ir.Constraint]]
+
+
+class Naming:
+    """Every name starts with a blank. Its prefix keeps it from being read as a keyword or a number."""
+
+    def __init__(self, matrix: Matrix, pieces: Pieces) -> None:
+        self._pieces = pieces
+        keys = [block.keys for blocks in (matrix.variables, matrix.constraints) for block in blocks]
+        self._labels = Labels([column for key in keys for factor in key.factors for column in factor])
+
+    def of_blocks(self, blocks: Blocks, prefix: str) -> Ids:
+        names = np.empty((blocks[-1].stop if blocks else 0, 2), np.uint32)
+        for block, stem in zip(blocks, _stems([block.declaration.name for block in blocks]), strict=True):
+            if len(block.keys):
+                heads, tails = self._heads_and_tails(block, f" {prefix}_{stem}")
+                product = names[block.start : block.stop].reshape(len(heads), len(tails), 2)
+                product[:, :, 0], product[:, :, 1] = self._pieces.add(heads)[:, None], self._pieces.add(tails)
+        return names
+
+    def of_words(self, *words: str) -> Ids:
+        ids = self._pieces.words(*(f" {word[:MAX_NAME]}" for word in words))
+        return np.column_stack([ids, np.full(len(ids), BLANK)])
+
+    def _heads_and_tails(
+        self, block: Block[ir.VarDecl] | Block[ir.Constraint], stem: str
+    ) -> tuple[pl.Series, pl.Series]:
+        factors = []
+        for factor in block.keys.factors:
+            labels = ("," if factors else "(") + self._labels.of(factor[0])
+            for column in factor[1:]:
+                labels = labels + ("," + self._labels.of(column))
+            factors.append(labels)
+        sizes = [len(factor) for factor in factors]
+        split = min(range(len(sizes) + 1), key=lambda k: math.prod(sizes[:k]) + math.prod(sizes[k:]))
+        heads = _product([pl.Series([stem]), *factors[:split]])
+        tails = _product([*factors[split:], pl.Series([")" if factors else ""])])
+        if _longest(heads) + _longest(tails) > 1 + MAX_NAME:
+            return _shortened(_product([heads, tails]), block.start), pl.Series([""])
+        return heads, tails
+
+
+def _stems(names: list[str]) -> list[str]:
+    """Names that are ASCII already keep their spelling: beside `sigma`, `σ` is `sigma.2`."""
+    order = sorted(range(len(names)), key=lambda k: not names[k].isascii())
+    stems = dict(zip(order, distinct_spellings((names[k] for k in order), (), ".{}"), strict=True))
+    return [stems[k] for k in range(len(names))]
+
+
+def _product(factors: list[pl.Series]) -> pl.Series:
+    texts, *others = factors
+    for factor in others:
+        if min(len(texts), len(factor)) > 1:
+            left, right = np.divmod(np.arange(len(texts) * len(factor), dtype=np.uint32), len(factor))
+            texts, factor = texts.gather(left), factor.gather(right)
+        texts = texts + factor
+    return texts
+
+
+def _longest(texts: pl.Series) -> int:
+    return int(texts.str.len_bytes().to_numpy().max())
+
+
+def _shortened(names: pl.Series, start: int) -> pl.Series:
+    """A name that is too long ends in `..` and its number in the file, as no other name does."""
+    numbers = ".." + pl.int_range(start + 1, start + 1 + len(names), eager=True).cast(pl.String)
+    cut = names.str.head(1 + MAX_NAME - _longest(numbers)) + numbers
+    return cut.zip_with(names.str.len_bytes() > 1 + MAX_NAME, names)
