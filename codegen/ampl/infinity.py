@@ -1,0 +1,102 @@
+"""Keeps infinite limits out of arithmetic: MathProg's Infinity is the largest double, and overflows."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+from rmsdsl.codegen.ampl import building as build
+from rmsdsl.dsl import ir
+
+
+@dataclass
+class Infinities:
+    """`params` are those that may have an infinite value."""
+
+    params: set[str] = field(default_factory=set)
+
+    def possible(self, expr: ir.Expr) -> bool:
+        match expr:
+            case ir.Number(value):
+                return math.isinf(value)
+            case ir.ParamRef(name):
+                return name in self.params
+            case ir.If(_, then, otherwise):
+                return self.possible(then) or self.possible(otherwise)
+            case ir.Aggregate(_, _, body):
+                return self.possible(body)
+        is_arithmetic = isinstance(expr, ir.Add | ir.Negate | ir.Binary | ir.Call)
+        return is_arithmetic and any(self.possible(c) for c in expr.children if isinstance(c, ir.Expr))
+
+    def overflows(self, expr: ir.Expr) -> bool:
+        """Whether an infinite value may be added or multiplied, and not merely passed on."""
+        match expr:
+            case ir.If(_, then, otherwise):
+                return self.overflows(then) or self.overflows(otherwise)
+            case ir.Negate(operand) | ir.Aggregate("min" | "max", _, operand):
+                return self.overflows(operand)
+            case ir.Call("min" | "max" | "abs" | "floor" | "ceil", arguments):
+                return any(map(self.overflows, arguments))
+        return not isinstance(expr, ir.Number | ir.ParamRef) and self.possible(expr)
+
+    def limit(self, expr: ir.Expr, infinity: float) -> ir.Expr:
+        """`expr` without overflow, given that `infinity` is the only infinite value it takes."""
+        if not self.overflows(expr):
+            return expr
+        match expr:
+            case ir.If(condition, then, otherwise):
+                return build.choice(condition, self.limit(then, infinity), self.limit(otherwise, infinity))
+            case ir.Call("min" | "max" | "floor" | "ceil"):
+                return expr.map(lambda argument: self.limit(argument, infinity))
+            case ir.Aggregate("min" | "max"):
+                return replace(expr, body=self.limit(expr.body, infinity))
+        return build.choice(self._is_infinite(expr), infinity, expr)
+
+    def _is_infinite(self, expr: ir.Expr) -> ir.Expr:
+        match expr:
+            case ir.Negate(operand):
+                return self._is_infinite(operand)
+            case ir.Add(terms):
+                return build.joined("or", [self._is_infinite(term) for term in terms if self.possible(term)])
+            case ir.Binary("*", left, right):
+                return self._is_infinite(ir.Add((left, right), span=expr.span))
+            case ir.Binary("/" | "//", left, _):
+                return self._is_infinite(left)
+            case ir.Aggregate("sum"):
+                return replace(expr, operator="any", body=self._is_infinite(expr.body))
+            case ir.If(condition, then, otherwise) if self.overflows(expr):
+                cases = ((condition, then), (ir.Not(condition, span=expr.span), otherwise))
+                return build.joined("or", [build.joined("and", [c, self._is_infinite(e)]) for c, e in cases])
+        return build.compare(build.call("abs", expr), "==", math.inf)
+
+
+def separated(expr: ir.Expr) -> tuple[ir.Expr, ir.Expr]:
+    """The terms with variables, and the constant."""
+    zero = build.constant(0, expr)
+    if not expr.has_variables:
+        return zero, expr
+    match expr:
+        case ir.LetRef():
+            return separated(expr.body)
+        case ir.Add(terms):
+            parts = [separated(term) for term in terms]
+            return build.total(*(part[0] for part in parts)), build.total(*(part[1] for part in parts))
+        case ir.If(condition, then, otherwise):
+            first, second = separated(then), separated(otherwise)
+            has_constant = (first[1], second[1]) != (zero, zero)
+            constant = build.choice(condition, first[1], second[1]) if has_constant else zero
+            return build.choice(condition, first[0], second[0]), constant
+        case ir.Negate():
+            place = "operand"
+        case ir.Aggregate("sum"):
+            place = "body"
+        case ir.Binary("*" | "/", _, right) if not right.has_variables:
+            place = "left"
+        case ir.Binary("*", left, _) if not left.has_variables:
+            place = "right"
+        case _:
+            return expr, zero
+    terms_alone, constant = separated(getattr(expr, place))
+    return replace(expr, **{place: terms_alone}), zero if constant == zero else replace(
+        expr, **{place: constant}
+    )
