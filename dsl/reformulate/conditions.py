@@ -1,0 +1,89 @@
+"""Reads a condition on binary variables as an expression that is 1 where it holds and 0 elsewhere."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import ModelError, error
+from rmsdsl.dsl.reformulate.algebra import choose, compare, complement, joined, number, opposite, product
+from rmsdsl.dsl.reformulate.facts import Facts, variable_parts
+
+
+def split(condition: ir.Expr) -> tuple[list[ir.Expr], list[ir.Expr]]:
+    """The parts that must all hold: those on data alone, and those on variables."""
+    parts = _conjuncts(condition)
+    return [p for p in parts if not p.has_variables], [p for p in parts if p.has_variables]
+
+
+def _conjuncts(condition: ir.Expr) -> list[ir.Expr]:
+    match condition:
+        case ir.Logical("and", operands):
+            return [part for operand in operands for part in _conjuncts(operand)]
+        case ir.Not(ir.Logical("or", operands)):
+            return [part for operand in operands for part in _conjuncts(opposite(operand))]
+    return [condition]
+
+
+def data_first(choice: ir.If) -> ir.If:
+    """`a if t > 1 and y else b` as a choice by data around one by variables, so that `t > 1` guards `a`."""
+    branches = choice.then, choice.otherwise
+    for condition, (then, otherwise) in (
+        (choice.condition, branches),
+        (opposite(choice.condition), branches[::-1]),
+    ):
+        data, rest = split(condition)
+        if data and rest:
+            inner = ir.If(joined("and", rest), then, otherwise, span=choice.span)
+            return ir.If(joined("and", data), inner, otherwise, span=choice.span)
+    return choice
+
+
+def truth(facts: Facts, condition: ir.Expr) -> ir.Expr:
+    """It may hold products of binaries, which are still to be rewritten."""
+    match condition:
+        case ir.Not(operand):
+            return complement(truth(facts, operand))
+        case ir.Logical("and"):
+            data, rest = split(condition)
+            holds = replace(product((truth(facts, p) for p in rest), condition), span=condition.span)
+            return choose(joined("and", data), holds, number(0, condition)) if data else holds
+        case ir.Logical("or", operands):
+            return complement(
+                truth(facts, ir.Logical("and", tuple(map(opposite, operands)), span=condition.span))
+            )
+        case ir.Aggregate("all", domain, body):
+            return ir.Aggregate("prod", domain, truth(facts, body), span=condition.span)
+        case ir.Aggregate("any", domain, body):
+            return complement(
+                ir.Aggregate("prod", domain, complement(truth(facts, body)), span=condition.span)
+            )
+        case ir.Compare():
+            return _comparison(facts, condition)
+    raise _not_on_a_binary(condition)
+
+
+def _comparison(facts: Facts, condition: ir.Compare) -> ir.Expr:
+    sign, left, right = condition.operator, condition.left, condition.right
+    switch, data = (left, right) if left.has_variables else (right, left)
+    if data.has_variables or not facts.is_switch(switch):
+        raise _not_on_a_binary(condition)
+    zero, one = number(0, condition), number(1, condition)
+    at_zero, at_one = (
+        compare(sign, value, data) if switch is left else compare(sign, data, value) for value in (zero, one)
+    )
+    if at_zero is at_one:
+        message = f"`{condition.span.text}` is {'always' if at_one else 'never'} true"
+        raise error("E302", message, condition.span, "a binary variable is 0 or 1: test `== 1` or `== 0`")
+    return choose(at_one, choose(at_zero, one, switch), choose(at_zero, complement(switch), zero))
+
+
+def _not_on_a_binary(condition: ir.Expr) -> ModelError:
+    name = next(part.name for part in variable_parts(condition) if isinstance(part, ir.VarRef))
+    message = (
+        f"a condition can test only a binary variable against data, and `{condition.span.text}` does not"
+    )
+    hint = (
+        f"let a new binary `b` tell the cases apart: `b == 1 => {name} >= ...` and `b == 0 => {name} <= ...`"
+    )
+    return error("E302", message, condition.span, hint)

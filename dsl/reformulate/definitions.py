@@ -1,0 +1,148 @@
+"""The statements that a rule adds for one of the user's terms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from textwrap import shorten
+from typing import Any, Literal
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, Span, error
+from rmsdsl.dsl.reformulate import algebra
+from rmsdsl.dsl.reformulate.facts import Facts
+from rmsdsl.dsl.reformulate.intervals import Bound, Interval, Side
+from rmsdsl.dsl.reformulate.site import Site
+
+# An expression with more parts than this reads better as a parameter.
+_INLINE_NODES = 6
+# Solvers take a binary within 1e-6 of 0 for 0, so a larger big-M lets a whole unit through.
+_SAFE_BIG_M = 1e6
+
+
+def quoted(span: Span) -> str:
+    return f"`{shorten(span.text, 70, placeholder=' ...')}`"
+
+
+@dataclass
+class Ledger:
+    """What all rewrites of one model share: the names in use, and the notes so far."""
+
+    facts: Facts
+    taken: set[str]
+    notes: list[Diagnostic] = field(default_factory=list)
+
+    def fresh(self, wanted: str) -> str:
+        self.taken.add(name := ir.fresh_name(wanted, self.taken))
+        return name
+
+    def note(self, code: str, message: str, span: Span, hint: str = "") -> None:
+        self.notes.append(Diagnostic(code, message, span, hint))
+
+
+@dataclass
+class Definitions:
+    """Names start with `name`. A reference has the subscripts `leading`, and then those of its own domain."""
+
+    ledger: Ledger
+    name: str
+    span: Span
+    leading: tuple[ir.Expr, ...] = ()
+    statements: list[ir.Statement] = field(default_factory=list)
+
+    def _common(self, name: str, description: str, domain: ir.Domain | None) -> dict[str, Any]:
+        domain = domain or ir.Domain(span=self.span)
+        places = {"span": self.span, "name_span": self.span}
+        return {"name": name, "domain": domain, "description": description, "auxiliary": True, **places}
+
+    def _subscripts(self, declaration: ir.Declaration) -> tuple[ir.Expr, ...]:
+        return self.leading + algebra.indices(declaration.domain)
+
+    def variable(
+        self, role: str, description: str, domain: ir.Domain | None = None, **attributes: Any
+    ) -> ir.VarRef:
+        """With no role, it takes the name itself."""
+        name = self.ledger.fresh(f"{self.name}_{role}") if role else self.name
+        self.statements.append(
+            variable := ir.VarDecl(**self._common(name, description, domain), **attributes)
+        )
+        self.ledger.facts.declare(variable)
+        return ir.VarRef(name, self._subscripts(variable), span=self.span)
+
+    def row(
+        self,
+        role: str,
+        description: str,
+        left: ir.Expr,
+        sense: Literal["<=", ">=", "=="],
+        right: ir.Expr,
+        domain: ir.Domain | None = None,
+    ) -> None:
+        common = self._common(self.ledger.fresh(f"{self.name}_{role}"), description, domain)
+        self.statements.append(ir.Constraint(sense=sense, sides=(left, right), **common))
+
+    def named(self, role: str, description: str, value: ir.Expr, domain: ir.Domain | None = None) -> ir.Expr:
+        """`value` itself if it is short, or else a parameter that holds it."""
+        if value.node_count <= _INLINE_NODES or isinstance(value, ir.Reference):
+            return value
+        common = self._common(self.ledger.fresh(f"{self.name}_{role}"), description, domain)
+        self.statements.append(parameter := ir.ParamDecl(value=value, **common))
+        self.ledger.facts.declare(parameter)
+        return ir.ParamRef(parameter.name, self._subscripts(parameter), span=self.span)
+
+    def slack(self, bound: Bound, domain: ir.Domain | None = None) -> ir.Expr:
+        """The big-M that switches off a row whose sides differ by at most `bound`."""
+        if self.ledger.facts.sign(bound.value) <= 0:
+            bound = bound.map(lambda value: algebra.extreme("max", value, algebra.number(0, value)))
+        value = self.named("M", f"the big-M of {quoted(self.span)}", bound.value, domain)
+        return self._finite(Bound(value, bound.suspects), "upper", domain)
+
+    def finite_ends(self, interval: Interval, subject: str) -> tuple[ir.Expr, ir.Expr]:
+        lower = interval.lower.map(lambda end: self.named("L", f"the least value of {subject}", end))
+        upper = interval.upper.map(lambda end: self.named("U", f"the greatest value of {subject}", end))
+        if algebra.is_infinite(lower.value) and algebra.is_infinite(upper.value):
+            # One message for both ends.
+            lower = Bound.of(lower.value, (lower, upper))
+        return self._finite(lower, "lower"), self._finite(upper, "upper")
+
+    def _finite(self, bound: Bound, side: Side, domain: ir.Domain | None = None) -> ir.Expr:
+        """The bound's value. If it is infinite, that is an error: now, or when the data has come."""
+        size = algebra.literal(bound.value)
+        if size is None and bound.suspects:
+            infinity = algebra.number(math.inf if side == "upper" else -math.inf, bound.value)
+            test = ir.Compare("<" if side == "upper" else ">", bound.value, infinity, span=self.span)
+            site = Site().within(domain) if domain else Site()
+            check = site.check(test, "E301", *self._blame(bound.suspects, "or"), self.span)
+            if check not in self.statements:
+                self.statements.append(check)
+        elif size is not None and math.isinf(size):
+            absent = tuple(suspect for suspect in bound.suspects if self._is_absent(*suspect))
+            message, hint = self._blame(absent, "and")
+            raise error("E301", message, self.span, hint)
+        elif size is not None and abs(size) > _SAFE_BIG_M:
+            message = (
+                f"{quoted(self.span)} gets a big-M of {abs(size):g}, too large for a solver's tolerances"
+            )
+            self.ledger.note(
+                "W301", message, self.span, "tighten the bounds of its variables, or rescale them"
+            )
+        return bound.value
+
+    def _is_absent(self, name: str, side: Side) -> bool:
+        bound = getattr(self.ledger.facts.declarations[name], side)
+        return bound is None or algebra.is_infinite(bound)
+
+    def _blame(self, suspects: tuple[tuple[str, Side], ...], word: str) -> tuple[str, str]:
+        start = f"{quoted(self.span)} needs"
+        if not suspects:
+            hint = "keep divisors clear of 0 by their bounds, or give the term a bounded variable of its own"
+            return f"{start} a big-M, but its value has no finite bound", hint
+        wanted = f" {word} ".join(f"a finite {side} bound on `{name}`" for name, side in suspects)
+        name, side = suspects[0]
+        declaration = self.ledger.facts.declarations[name]
+        place = f"the declaration of {name} {declaration.name_span.seen_from(self.span)}"
+        if self._is_absent(name, side):
+            hint = f"add `{'<=' if side == 'upper' else '>='} ...` to {place}, as tight as you can"
+        else:
+            hint = f"look for `inf` in the data behind `{getattr(declaration, side).span.text}`, in {place}"
+        return f"{start} {wanted}", hint

@@ -1,0 +1,1 @@
+"""One rule a file. docs/reformulations.md shows what each one writes."""

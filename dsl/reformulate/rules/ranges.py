@@ -1,0 +1,47 @@
+"""Splits a range or an equation into two inequalities."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.reformulate.algebra import (
+    literal,
+    negate,
+)
+
+if TYPE_CHECKING:
+    from rmsdsl.dsl.reformulate.rewriter import Rewriter
+
+
+def halves(rewriter: Rewriter, constraint: ir.Constraint) -> list[ir.Constraint]:
+    """The first keeps the user's name. A half that `inf` makes empty is left out."""
+    sides, sense = constraint.sides, constraint.sense
+    if sense == "==":
+        parts = [replace(constraint, sense="<="), replace(constraint, sense=">=")]
+    else:
+        parts = [replace(constraint, sides=pair) for pair in pairwise(sides)]
+        no_limit = math.inf if sense == "<=" else -math.inf
+        parts = [
+            p for p in parts if no_limit not in (literal(negate(p.sides[0])), literal(p.sides[1]))
+        ] or parts[:1]
+    if len(parts) == 2:
+        name = rewriter.ledger.fresh(f"{constraint.name}_{'upper' if sense == '<=' else 'lower'}")
+        description = constraint.description or f"the other half of {constraint.name}"
+        parts[1] = replace(parts[1], name=name, description=description, auxiliary=True)
+    return parts
+
+
+def needs_splitting(constraint: ir.Constraint) -> bool:
+    return len(constraint.sides) == 3 and any(side.has_variables for side in constraint.sides[::2])
+
+
+def rewrite(rewriter: Rewriter, constraint: ir.Constraint) -> list[ir.Constraint]:
+    parts = halves(rewriter, constraint)
+    names = " and ".join(f"`{part.name}`" for part in parts)
+    message = f"the range `{constraint.name}` has a variable at one end, and becomes {names}"
+    rewriter.ledger.note("N307", message, constraint.name_span)
+    return parts

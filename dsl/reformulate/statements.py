@@ -1,0 +1,134 @@
+"""Rewrites the constraints and objectives of a model, and puts them together with what the rules add."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import TypeVar
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting
+from rmsdsl.dsl.reformulate import conditions
+from rmsdsl.dsl.reformulate.algebra import is_infinite
+from rmsdsl.dsl.reformulate.definitions import Ledger
+from rmsdsl.dsl.reformulate.facts import Facts, is_linear
+from rmsdsl.dsl.reformulate.layout import Layout, lay_out
+from rmsdsl.dsl.reformulate.rewriter import Rewriter
+from rmsdsl.dsl.reformulate.rules import implication, lets, ranges
+from rmsdsl.dsl.reformulate.shapes import bound_letters
+from rmsdsl.dsl.reformulate.site import Push, Site
+
+Row = ir.Constraint | ir.Objective
+N = TypeVar("N", bound=ir.Node)
+
+
+def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
+    """The model in a form that can be grounded, with a note in its diagnostics for each rewrite.
+
+    An objective may rely on being pushed in its own direction, unless `exact_objectives` is set: then its
+    value is the true one at every feasible point, so that it can be bounded from either side.
+    """
+    rows = [statement for statement in model.statements if isinstance(statement, Row)]
+    if all(map(_is_ready, rows)):
+        return model
+    taken = {*model.declarations, *model.indices}.union(*map(bound_letters, model.statements))
+    rewriter = Rewriter(Ledger(Facts(dict(model.declarations)), taken))
+    rewritten: dict[str, Sequence[Row]] = {}
+    errors: list[Diagnostic] = []
+    for row in rows:
+        notes, added = len(rewriter.ledger.notes), len(rewriter.statements)
+        with collecting(errors):
+            parts = () if _is_ready(row) else _rewrite(rewriter, row, exact_objectives)
+            if len(rewriter.ledger.notes) > notes:
+                rewritten[row.name] = parts
+            else:
+                del rewriter.statements[added:]
+    if errors:
+        raise ModelError(*errors)
+    return _assemble(model, rewriter, rewritten) if rewritten else model
+
+
+def _is_ready(row: Row) -> bool:
+    if isinstance(row, ir.Objective):
+        return is_linear(row.value)
+    return not row.premise and not ranges.needs_splitting(row) and all(map(is_linear, row.sides))
+
+
+def _rewrite(rewriter: Rewriter, row: Row, exact_objectives: bool) -> Sequence[Row]:
+    site = Site().within(row.domain)
+    if isinstance(row, ir.Objective):
+        push = Push.BOTH if exact_objectives else Push.DOWN if row.sense == "minimize" else Push.UP
+        return [replace(row, value=rewriter.rewrite(lets.written_out(rewriter, row.value, site), site, push))]
+    if row.premise:
+        premise = lets.written_out(rewriter, row.premise, site)
+        row, site = replace(row, premise=premise), reduce(Site.given, conditions.split(premise)[0], site)
+    row = replace(row, sides=tuple(lets.written_out(rewriter, side, site) for side in row.sides))
+    parts = implication.rewrite(rewriter, row) if row.premise else [row]
+    if ranges.needs_splitting(parts[0]):
+        parts = ranges.rewrite(rewriter, parts[0])
+    return [_rewrite_sides(rewriter, part) for part in parts]
+
+
+def _rewrite_sides(rewriter: Rewriter, constraint: ir.Constraint) -> ir.Constraint:
+    first = {"<=": Push.DOWN, ">=": Push.UP, "==": Push.BOTH}[constraint.sense]
+    pushes = [first, first.times(-1)]
+    if len(constraint.sides) == 3:
+        is_open = [is_infinite(end) for end in constraint.sides[::2]]
+        pushes.insert(1, first.times(is_open[0] - is_open[1]))
+    site = Site().within(constraint.domain)
+    pairs = zip(constraint.sides, pushes, strict=True)
+    return replace(constraint, sides=tuple(rewriter.rewrite(side, site, push) for side, push in pairs))
+
+
+def _assemble(model: ir.Model, rewriter: Rewriter, rewritten: Mapping[str, Sequence[Row]]) -> ir.Model:
+    """The user's declarations, then ours, then the user's rows, then ours: so each name precedes its uses."""
+    layouts: dict[str, Layout] = {}
+    added = list(dict.fromkeys(rewriter.statements))
+    for auxiliary in rewriter.auxiliaries.by_shape.values():
+        layout, statements = lay_out(auxiliary)
+        own = (s.name for s in auxiliary.definitions.statements if isinstance(s, ir.Declaration))
+        layouts |= dict.fromkeys(own, layout)
+        added += statements
+    declared = {*model.declarations, *(s.name for s in added if isinstance(s, ir.Declaration))}
+
+    def finished(statement: N) -> N:
+        assert isinstance(statement, ir.Declaration | ir.Check)
+        taken = declared.union(statement.domain.names)
+        return statement.map(lambda expr: ir.substitute(_laid_out(expr, layouts), {}, taken))
+
+    rows: list[ir.Statement] = []
+    for row in model.statements:
+        if isinstance(row, Row):
+            rows += map(finished, rewritten[row.name]) if row.name in rewritten else [row]
+    added = _without_unused_parameters([finished(statement) for statement in added], rows)
+    statements = [
+        *(statement for statement in model.statements if not isinstance(statement, Row)),
+        *(statement for statement in added if not isinstance(statement, Row)),
+        *rows,
+        *(statement for statement in added if isinstance(statement, Row)),
+    ]
+    # A term that is met again, through a `let` or in a range, keeps only its last note.
+    notes = tuple({(note.code, note.span): note for note in rewriter.ledger.notes}.values())
+    return replace(model, statements=tuple(statements), diagnostics=model.diagnostics + notes)
+
+
+def _laid_out(expr: ir.Expr, layouts: Mapping[str, Layout]) -> ir.Expr:
+    if isinstance(expr, ir.Reference) and expr.name in layouts:
+        return replace(expr, subscripts=layouts[expr.name].subscripts(expr.subscripts, expr.span))
+    return expr.map(lambda part: _laid_out(part, layouts)) if expr.children else expr
+
+
+def _without_unused_parameters(added: list[ir.Statement], rows: list[ir.Statement]) -> list[ir.Statement]:
+    """The ends of an auxiliary's range are named before it is known whether a big-M will need them."""
+
+    def parameters(statement: ir.Statement) -> set[str]:
+        return {node.name for node in statement.walk() if isinstance(node, ir.ParamRef)}
+
+    used = set[str]().union(*map(parameters, rows))
+    kept = []
+    for statement in reversed(added):
+        if not isinstance(statement, ir.ParamDecl) or statement.name in used:
+            used |= parameters(statement)
+            kept.append(statement)
+    return kept[::-1]
