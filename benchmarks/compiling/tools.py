@@ -1,0 +1,58 @@
+"""The tools that are compared: how each is installed and run."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from compiling.cases import MODELS
+
+# Pyomo's LP writer is its faster one, and glpsol takes as long over either format.
+FORMATS = {
+    "rmsdsl": ("mps", "lp"),
+    "linopy": ("mps", "lp"),
+    "pyoframe": ("mps", "lp"),
+    "pyomo": ("lp",),
+    "glpsol": ("mps",),
+}
+PEERS = tuple(FORMATS)[1:]
+
+_REQUIREMENTS = {
+    "linopy": ["linopy==0.10.1", "highspy==1.16.1"],
+    "pyoframe": ["pyoframe[highs]==1.9.1"],
+    "pyomo": ["pyomo==6.11.0"],
+}
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rmsdsl-benchmarks"
+RMSDSL = [sys.executable, "-m", "rmsdsl"]
+
+
+def python_of(peer: str) -> str:
+    return str(CACHE / peer / "bin" / "python")
+
+
+def install(peer: str) -> None:
+    """Each Python peer has an environment of its own, since they need different versions of Polars."""
+    if peer == "glpsol":
+        if not shutil.which("glpsol"):
+            sys.exit(
+                "glpsol is not installed: install GLPK (glpk-utils on Debian), or leave it out of --peers"
+            )
+        return
+    wanted, record = " ".join(_REQUIREMENTS[peer]), CACHE / peer / "installed.txt"
+    if record.exists() and record.read_text() == wanted:
+        return
+    print(f"installing {wanted} in {record.parent}", file=sys.stderr)
+    make = [sys.executable, "-m", "venv", str(record.parent)]
+    for step in (make, [python_of(peer), "-m", "pip", "install", "--quiet", *_REQUIREMENTS[peer]]):
+        if subprocess.run(step, stdout=sys.stderr).returncode:
+            sys.exit(f"could not install {peer}; leave it out of --peers to go on without it")
+    record.write_text(wanted)
+
+
+def command(tool: str, model: str, rmsdsl_arguments: list[str], output: Path) -> list[str]:
+    if tool == "rmsdsl":
+        return [*RMSDSL, "compile", *rmsdsl_arguments, "-o", str(output)]
+    if tool == "glpsol":
+        return ["glpsol", "--check", "--math", str(MODELS / f"{model}.mod"), "--wfreemps", str(output)]
+    return [python_of(tool), str(MODELS / f"with_{tool}.py"), model, str(output)]
