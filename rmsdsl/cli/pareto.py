@@ -1,0 +1,65 @@
+"""`rmsdsl pareto`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rmsdsl.cli.common import NO_SOLUTION, Inputs, model_inputs, print_json, show_warnings
+from rmsdsl.cli.studying import study_options, studying
+
+
+@click.command("pareto")
+@model_inputs
+@click.option("--objectives", metavar="A,B", help="The two objectives, if the model has more.")
+@click.option(
+    "--method",
+    type=click.Choice(["nnc", "epsilon"]),
+    default="nnc",
+    show_default=True,
+    help="Normalized normal constraints, or epsilon constraints.",
+)
+@click.option(
+    "--points",
+    type=click.IntRange(2, 1_000_000),
+    metavar="N",
+    help="Try N even positions, anchors included. [default: 20 for nnc; the complete front for epsilon]",
+)
+@click.option(
+    "--compromise",
+    type=click.Choice(["utopia", "sum"]),
+    default="utopia",
+    show_default=True,
+    help="Mark the point nearest to utopia, or that with the least normalised sum.",
+)
+@study_options
+def command(
+    inputs: Inputs,
+    show: tuple[str, ...],
+    output: Path | None,
+    plot: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Find the non-dominated front of two objectives."""
+    with studying(options["results"]):
+        from rmsdsl.results.export import write_csv
+        from rmsdsl.studies.fronts import pareto
+        from rmsdsl.studies.printing import front_lines
+        from rmsdsl.studies.tables import named_expressions
+
+        model = inputs.load()
+        named_expressions(model._problem.definition, show)
+        front = pareto(model, **options, progress=True)
+    show_warnings(front.diagnostics)
+    # The table comes first, so that a file that cannot be written does not cost the result.
+    if not as_json:
+        click.echo("\n".join(front_lines(front, show)))
+    if output and front.ok:
+        write_csv(front.to_frame(show or None), output)
+    if plot and front.ok:
+        front.plot(plot)
+    if as_json:
+        print_json(front.to_dict())
+    sys.exit(0 if front.ok else NO_SOLUTION)

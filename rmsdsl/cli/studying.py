@@ -1,0 +1,99 @@
+"""The options that `pareto` and `sweep` share."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from rmsdsl.cli.common import Amount, Command, json_option
+
+OUTPUT = click.Path(path_type=Path, dir_okay=False)
+_INTERRUPTED = 130
+
+
+def _solver(ctx: click.Context, param: click.Parameter, solver: str | None) -> str | None:
+    from rmsdsl.solvers import Options
+
+    try:
+        return Options(solver).solver
+    except ValueError as failure:
+        raise click.BadParameter(f"{failure}.") from None
+
+
+def _plot(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise click.BadParameter("a plot is written as .png, .svg or .pdf.")
+    return path
+
+
+def csv_file(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".csv", ""):
+        raise click.BadParameter("the table is written as .csv.")
+    return path
+
+
+_OPTIONS = (
+    click.option(
+        "--show", metavar="NAME", multiple=True, help="A named expression to show. [default: those that fit]"
+    ),
+    click.option(
+        "-o", "--output", type=OUTPUT, metavar="FILE", callback=csv_file, help="Write the table as CSV."
+    ),
+    click.option(
+        "--plot", type=OUTPUT, metavar="FILE", callback=_plot, help="Draw a plot as .png, .svg or .pdf."
+    ),
+    click.option(
+        "--solver",
+        metavar="NAME",
+        callback=_solver,
+        help="highs, scip or ampl:NAME. [default: highs, or scip if not linear]",
+    ),
+    click.option("--time-limit", type=Amount(), metavar="S", help="Stop each solve after S seconds."),
+    click.option(
+        "--gap",
+        type=Amount(),
+        metavar="G",
+        help="Stop each solve within this share of the optimum. [default: 0]",
+    ),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Solve N at a time. [default: one for each core]",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster of this scheduler."),
+    click.option(
+        "--results",
+        type=click.Path(path_type=Path, file_okay=False),
+        metavar="FOLDER",
+        help="Save each solve here as it ends, and use those already saved.",
+    ),
+    json_option,
+)
+
+
+def study_options(command: Command) -> Command:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+@contextmanager
+def studying(results: Path | None) -> Iterator[None]:
+    """Keeps the solvers off standard output, and says after Ctrl-C how to go on."""
+    from rmsdsl.solvers import quiet_stdout
+
+    try:
+        with quiet_stdout():
+            yield
+    except KeyboardInterrupt:
+        saved = f"the finished solves are in {results}, and the same command goes on from there"
+        click.echo(
+            f"interrupted; {saved if results else 'with `--results FOLDER` a study can be resumed'}", err=True
+        )
+        sys.exit(_INTERRUPTED)

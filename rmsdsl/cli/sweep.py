@@ -1,0 +1,81 @@
+"""`rmsdsl sweep`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rmsdsl.cli.common import (
+    FILE,
+    MODEL_ERROR,
+    NO_SOLUTION,
+    Inputs,
+    model_inputs,
+    objective_option,
+    print_json,
+    show_warnings,
+)
+from rmsdsl.cli.studying import OUTPUT, csv_file, study_options, studying
+
+_MOST_MESSAGES = 5
+
+
+@click.command("sweep")
+@model_inputs
+@click.option(
+    "--vary",
+    metavar="NAME=VALUES",
+    multiple=True,
+    help="Values for a scalar or one entry, as in T=6,12, T=2..8 or 'x[3]=0..1:0.25'. Several multiply.",
+)
+@click.option("--scenarios", type=FILE, metavar="TABLE", help="A table with a row for each scenario.")
+@click.option("--where", metavar="CONDITION", help="Solve only the scenarios whose data meets this.")
+@click.option(
+    "--group-by", metavar="EXPRESSION", help="Give the mean, least and greatest for each value of this."
+)
+@click.option(
+    "--group-output", type=OUTPUT, metavar="FILE", callback=csv_file, help="Write the groups as CSV."
+)
+@objective_option
+@study_options
+def command(
+    inputs: Inputs,
+    show: tuple[str, ...],
+    output: Path | None,
+    group_output: Path | None,
+    plot: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Solve the model once for each scenario."""
+    if not (options["vary"] or options["scenarios"]):
+        raise click.UsageError("give --vary NAME=VALUES or --scenarios TABLE.")
+    if lacking := [text for text in options["vary"] if "=" not in text]:
+        raise click.BadParameter(f"write NAME=VALUES, not {lacking[0]!r}.", param_hint="--vary")
+    if group_output and options["group_by"] is None:
+        raise click.UsageError("--group-output needs --group-by.")
+    with studying(options["results"]):
+        from rmsdsl.results.export import write_csv
+        from rmsdsl.studies.printing import sweep_lines
+        from rmsdsl.studies.sweeps import sweep
+        from rmsdsl.studies.tables import named_expressions
+
+        model = inputs.load()
+        named_expressions(model._problem.definition, show)
+        result = sweep(model, **options, progress=True)
+    # The same mistake may come in a thousand scenarios.
+    kinds = {(d.code, d.file, d.line): d for row in reversed(result.scenarios) for d in row.diagnostics}
+    show_warnings([*result.diagnostics, *list(kinds.values())[:_MOST_MESSAGES]])
+    if not as_json:
+        click.echo("\n".join(sweep_lines(result, show)))
+    if output:
+        write_csv(result.to_frame(show or None), output)
+    if group_output:
+        write_csv(result.groups_frame(), group_output)
+    if plot:
+        result.plot(plot)
+    if as_json:
+        print_json(result.to_dict())
+    if not any(row.ok for row in result.scenarios):
+        sys.exit(MODEL_ERROR if all(row.status == "error" for row in result.scenarios) else NO_SOLUTION)

@@ -1,0 +1,1 @@
+"""Studies of many solves: Pareto fronts and scenario sweeps."""

@@ -1,0 +1,6 @@
+"""The Pareto front of two objectives."""
+
+from rmsdsl.studies.fronts.finding import pareto
+from rmsdsl.studies.fronts.front import Front, FrontPoint
+
+__all__ = ["Front", "FrontPoint", "pareto"]

@@ -1,0 +1,108 @@
+"""`pareto`: runs a method, and keeps the points that nothing beats."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, Span, error, plural
+from rmsdsl.model import Model
+from rmsdsl.solvers import Options
+from rmsdsl.studies.fronts.choosing import RULES, minimized, non_dominated, normalized
+from rmsdsl.studies.fronts.exact import Found, Request, epsilon_constraints, normal_constraints
+from rmsdsl.studies.fronts.front import Front, FrontPoint
+from rmsdsl.studies.running import Answer, Running
+
+METHODS: dict[str, Callable[[Request], Found]] = {"nnc": normal_constraints, "epsilon": epsilon_constraints}
+
+
+def pareto(
+    model: Model,
+    *,
+    objectives: Sequence[str] | None = None,
+    method: str = "nnc",
+    points: int | None = None,
+    compromise: str = "utopia",
+    solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    results: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> Front:
+    """The non-dominated points of two objectives; a model with more must name two.
+
+    `nnc` tries `points` positions, by default 20. `epsilon` does so too if `points` is given, and otherwise
+    finds the complete front of an integer model. The `compromise` is the point nearest to `utopia`, or that
+    with the least normalised `sum`. `time_limit` is for each solve.
+
+    The solves run on `jobs` local workers, by default one for each core, or on the Dask cluster of
+    `scheduler`. Each is saved in the folder `results` if one is given, and is not solved again.
+    """
+    for name, given, known in (("method", method, METHODS), ("compromise", compromise, RULES)):
+        if given not in known:
+            raise ValueError(f"the {name} must be {' or '.join(known)}, not {given!r}")
+    if points is not None and points < 2:
+        raise ValueError(f"a front needs at least 2 points, not {points}")
+    pair = _two_objectives(model._problem.definition, objectives)
+    options, running = Options(solver, time_limit, gap), Running(jobs, scheduler, results, progress)
+    found = METHODS[method](Request(model._problem, pair, points, options, running))
+    status = _status(found.answers)
+    kept = _points(found, pair) if status in ("optimal", "feasible") else ()
+    diagnostics = [*found.diagnostics, *(d for answer in found.answers for d in answer.diagnostics)]
+    if kept and (failed := sum(not answer.ok for answer in found.answers)):
+        message = f"{plural(failed, 'subproblem')} ended with no solution, so points may be missing"
+        diagnostics.append(Diagnostic("W604", message, help="allow more time with `--time-limit`"))
+    return Front(
+        objectives=(pair[0].name, pair[1].name),
+        senses=(pair[0].sense, pair[1].sense),
+        method=method,
+        status=status,
+        complete=found.complete,
+        points=kept,
+        compromise_rule=compromise,
+        solved=found.solved,
+        reused=found.reused,
+        diagnostics=tuple(d for d in dict.fromkeys(diagnostics) if not d.code.startswith("N3")),
+        _definition=model._problem.definition,
+    )
+
+
+def _two_objectives(model: ir.Model, names: Sequence[str] | None) -> tuple[ir.Objective, ir.Objective]:
+    declared = model.all(ir.Objective)
+    listed = ", ".join(objective.name for objective in declared)
+    if names is None and len(declared) != 2:
+        message = f"a front needs two objectives, and the model has {len(declared) or 'none'}"
+        if len(declared) > 2:
+            hint = f"choose two of {listed}, as with `--objectives {declared[0].name},{declared[1].name}`"
+            raise error("E600", message, declared[2].name_span, hint)
+        span = declared[0].name_span if declared else Span(model.sources[0])
+        raise error("E600", message, span, "declare each with `minimize` or `maximize`")
+    if isinstance(names, str):
+        names = [name.strip() for name in names.split(",")]
+    chosen = declared if names is None else [found for name in names if (found := model.objective(name))]
+    if len(chosen) != 2 or chosen[0].name == chosen[1].name:
+        given = ", ".join(objective.name for objective in chosen) or "none"
+        message = f"a front needs two different objectives, not: {given}"
+        raise error("E601", message, Span(model.sources[0]), f"its objectives are: {listed}")
+    return chosen[0], chosen[1]
+
+
+def _status(answers: list[Answer]) -> str:
+    statuses = {answer.status for answer in answers}
+    if "unbounded" in statuses or not any(answer.ok for answer in answers):
+        return next(status for status in ("unbounded", "infeasible", "unknown") if status in statuses)
+    return "optimal" if statuses == {"optimal"} else "feasible"
+
+
+def _points(found: Found, pair: tuple[ir.Objective, ir.Objective]) -> tuple[FrontPoint, ...]:
+    # Of equal points the first is kept, so proven ones go first.
+    answers = sorted((a for a in found.answers if a.ok), key=lambda answer: answer.status != "optimal")
+    values = [minimized(answer, pair) for answer in answers]
+    kept = non_dominated(values, found.grains)
+    shares = normalized([values[k] for k in kept])
+    return tuple(
+        FrontPoint.of(answers[k], pair, share, found.grounded) for k, share in zip(kept, shares, strict=True)
+    )

@@ -1,0 +1,157 @@
+"""The result of `pareto`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, plural
+from rmsdsl.problem import Grounded
+from rmsdsl.results.solution import Solution
+from rmsdsl.studies.fronts.choosing import Pair, compromise_of
+from rmsdsl.studies.running import Answer
+from rmsdsl.studies.tables import expression_columns, frame_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FrontPoint:
+    """`status` is `optimal`, or `feasible` if the point is not proven; `stopped_by` may then say why.
+
+    `normalized` runs from 0 at each objective's best on the front to 1 at its worst. `file` is where the
+    results folder holds the point, if there is one.
+    """
+
+    values: tuple[float, float]
+    normalized: tuple[float, float]
+    status: str
+    stopped_by: str | None
+    file: Path | None
+    _answer: Answer
+    _grounded: Grounded
+
+    @staticmethod
+    def of(answer: Answer, pair: Sequence[ir.Objective], normalized: Pair, grounded: Grounded) -> FrontPoint:
+        first, second = (answer.objectives[objective.name] or 0.0 for objective in pair)
+        return FrontPoint(
+            (first, second), normalized, answer.status, answer.stopped_by, answer.file, answer, grounded
+        )
+
+    @cached_property
+    def solution(self) -> Solution:
+        """All variables and named expressions at this point."""
+        return self._answer.solution_in(self._grounded)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "values": list(self.values),
+            "normalized": list(self.normalized),
+            "status": self.status,
+            "stopped_by": self.stopped_by,
+            "file": self.file and str(self.file),
+            **self._answer.values(),
+        }
+
+    def __repr__(self) -> str:
+        return f"<rmsdsl.FrontPoint ({self.values[0]:.10g}, {self.values[1]:.10g}) {self.status}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """The points run from the best in the first objective to the best in the second.
+
+    `status` is `optimal` if every solve was, `feasible` if some were not, and with no points `infeasible`,
+    `unbounded` or `unknown`. `complete` says that the method has proved that there are no other points.
+    `solved` subproblems were solved in this run, and `reused` ones came from the results folder.
+    """
+
+    objectives: tuple[str, str]
+    senses: tuple[str, str]
+    method: str
+    status: str
+    complete: bool
+    points: tuple[FrontPoint, ...]
+    compromise_rule: str
+    solved: int
+    reused: int
+    diagnostics: tuple[Diagnostic, ...]
+    _definition: ir.Model
+
+    @property
+    def ok(self) -> bool:
+        return bool(self.points)
+
+    @cached_property
+    def compromise(self) -> FrontPoint | None:
+        shares = [point.normalized for point in self.points]
+        return self.points[compromise_of(shares, self.compromise_rule)] if shares else None
+
+    @property
+    def trade_offs(self) -> dict[str, dict[str, float | None]]:
+        """`[a][b]` is the change in `b`, in percent, from the anchor best in `a` to the compromise.
+
+        It is None where the anchor's value is 0.
+        """
+        if (compromise := self.compromise) is None:
+            return {}
+        return {
+            best: {
+                name: 100 * (new - old) / abs(old) if old else None
+                for name, old, new in zip(self.objectives, anchor.values, compromise.values, strict=True)
+            }
+            for best, anchor in zip(self.objectives, (self.points[0], self.points[-1]), strict=True)
+        }
+
+    def to_frame(self, expressions: Sequence[str] | None = None) -> pl.DataFrame:
+        """A row for each point. By default with all named expressions of at most 100 entries."""
+        points = self.points
+        values = [(name, [point.values[k] for point in points]) for k, name in enumerate(self.objectives)]
+        named = expression_columns([point._answer for point in points], self._definition, expressions)
+        return frame_of(
+            ("point", range(1, len(points) + 1)),
+            *values,
+            ("status", [point.status for point in points]),
+            ("compromise", [point is self.compromise for point in points]),
+            *named,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `rmsdsl pareto --json` prints."""
+        compromise = self.compromise and {
+            "rule": self.compromise_rule,
+            "index": self.points.index(self.compromise),
+            "trade_offs": self.trade_offs,
+        }
+        return {
+            "objectives": list(self.objectives),
+            "senses": list(self.senses),
+            "method": self.method,
+            "status": self.status,
+            "complete": self.complete,
+            "points": [point.to_dict() for point in self.points],
+            "compromise": compromise,
+            "solved": self.solved,
+            "reused": self.reused,
+            "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],
+        }
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the front as `.png`, `.svg` or `.pdf`, as the suffix says."""
+        from rmsdsl.studies import plots
+
+        plots.save(plots.front_drawing(self), Path(path))
+
+    def to_svg(self) -> str:
+        """The plot as an `<svg>` element."""
+        from rmsdsl.studies import plots
+
+        return plots.svg_text(plots.front_drawing(self))
+
+    def __repr__(self) -> str:
+        return f"<rmsdsl.Front of {' and '.join(self.objectives)}: {plural(len(self.points), 'point')}>"

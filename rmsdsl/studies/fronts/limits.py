@@ -1,0 +1,107 @@
+"""Rows that bound an objective, in forms that a solver's tolerances cannot blur."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.matrix import Goal, Matrix, Rows
+from rmsdsl.studies.fronts.grain import Grain
+
+# A solver takes 1e-6 for zero, so a coefficient of a million units may hide a whole unit; one of a
+# thousand cannot.
+_BASE = 1000
+
+
+def blend(first: Goal, first_weight: float, second: Goal, second_weight: float) -> Goal:
+    columns, places = np.unique(np.concatenate([first.columns, second.columns]), return_inverse=True)
+    weighted = np.concatenate([first_weight * first.values, second_weight * second.values])
+    values = np.bincount(places, weighted, len(columns)).astype(np.float64)
+    kept = np.abs(values) > 1e-14 * np.bincount(places, np.abs(weighted), len(columns))
+    constant = first_weight * first.constant + second_weight * second.constant
+    return Goal(first.name, False, columns[kept], values[kept], constant)
+
+
+def scaled(goal: Goal, factor: float) -> Goal:
+    return replace(goal, values=goal.values * factor, constant=goal.constant * factor)
+
+
+def visible_scale(goal: Goal, grain: Grain) -> float:
+    """A factor that lifts a goal's steps above the solver's absolute tolerances."""
+    largest = float(np.abs(goal.values).max(initial=0)) or 1.0
+    return max(1.0, 1 / largest, min(1e-3 / grain.absolute, 1e6 / largest) if grain.unit else 0)
+
+
+def with_plain_limit(matrix: Matrix, goal: Goal, grain: Grain, limit: float) -> Matrix:
+    factor = visible_scale(goal, grain)
+    return matrix.with_limit(scaled(goal, factor), upper=limit * factor)
+
+
+def with_exact_limit(
+    matrix: Matrix, goal: Goal, unit: float, limit: float, start: Floats | None
+) -> tuple[Matrix, Floats | None]:
+    """`goal <= limit` as in long addition: a row for each digit in base 1000, joined by integer carries.
+
+    The carries are new last columns, so `start` comes back with their values.
+    """
+    digits, columns = np.rint(goal.values / unit), goal.columns
+    bound = math.floor((limit - goal.constant) / unit)
+    carry: int | None = None
+    while True:
+        higher = np.rint(digits / _BASE) if np.abs(digits).max(initial=0) > _BASE else None
+        terms = dict(
+            zip(columns.tolist(), (digits if higher is None else digits - _BASE * higher), strict=True)
+        )
+        if carry is not None:
+            terms[carry] = 1.0
+        if higher is None:
+            return matrix.with_limit(_row(terms), upper=bound + 0.5), start
+        bound, digit = divmod(bound, _BASE)
+        if start is not None:
+            start = np.append(start, math.ceil((_row(terms).at(matrix.completed(start)) - digit) / _BASE))
+        carry, digits = matrix.column_count, higher
+        columns, terms = _shifted(columns, carry), {k + (k >= carry): v for k, v in terms.items()}
+        matrix = _with_integer_column(matrix).with_limit(_row({**terms, carry: -_BASE}), upper=digit + 0.5)
+
+
+def with_integers_fixed(matrix: Matrix, point: Floats) -> Matrix:
+    lower, upper = (np.where(matrix.integer, point, bound) for bound in (matrix.lower, matrix.upper))
+    return replace(matrix, lower=lower, upper=upper)
+
+
+def _row(terms: dict[int, float]) -> Goal:
+    columns = sorted(column for column, value in terms.items() if value)
+    values = np.array([terms[column] for column in columns], dtype=np.float64)
+    return Goal("", False, np.array(columns, dtype=np.int32), values)
+
+
+def _shifted(columns: Ints, new: int) -> Ints:
+    return np.where(columns >= new, columns + 1, columns)
+
+
+def _with_integer_column(matrix: Matrix) -> Matrix:
+    """Nonlinear terms are numbered after the columns, so they all move up by one."""
+    new = matrix.column_count
+
+    def moved(rows: Rows) -> Rows:
+        return replace(rows, columns=_shifted(rows.columns, new))
+
+    return replace(
+        matrix,
+        lower=np.append(matrix.lower, -np.inf),
+        upper=np.append(matrix.upper, np.inf),
+        integer=np.append(matrix.integer, True),
+        rows=moved(matrix.rows),
+        goals=tuple(replace(goal, columns=_shifted(goal.columns, new)) for goal in matrix.goals),
+        nonlinear=tuple(
+            replace(
+                run,
+                start=run.start + 1,
+                arguments=tuple(replace(argument, rows=moved(argument.rows)) for argument in run.arguments),
+            )
+            for run in matrix.nonlinear
+        ),
+    )

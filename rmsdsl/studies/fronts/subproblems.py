@@ -1,0 +1,216 @@
+"""One point of a front, as a worker finds it. Here and in the methods, both objectives are minimised."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from threading import Lock
+from typing import Any, Literal
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Floats
+from rmsdsl.dsl.diagnostics import ModelError, error
+from rmsdsl.dsl.matrix import Goal, Matrix
+from rmsdsl.problem import Grounded
+from rmsdsl.results.solving import solution_of
+from rmsdsl.solvers import Options, Outcome
+from rmsdsl.studies.fronts import limits
+from rmsdsl.studies.fronts.choosing import Pair, minimized
+from rmsdsl.studies.fronts.grain import Grain, grain_of, with_implied_integers
+from rmsdsl.studies.running import Answer, Job, solve_once
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """An `anchor` is the best point in objective `first`, and then in the other. A `limit` is the same with
+    the other at most `position`. A `normal` is the best in the second objective with the normalised first
+    less the normalised second at most `position`.
+
+    `start` and the `proven` points only save time.
+    """
+
+    kind: Literal["anchor", "limit", "normal"]
+    first: int
+    position: float | None = None
+    utopia: Pair | None = None
+    nadir: Pair | None = None
+    start: Floats | None = None
+    proven: tuple[Pair, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        box = {"utopia": list(self.utopia), "nadir": list(self.nadir)} if self.utopia and self.nadir else {}
+        return {"kind": self.kind, "first": self.first, "position": self.position, **box}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The goals of `matrix` are minimised."""
+
+    grounded: Grounded
+    matrix: Matrix
+    grains: tuple[Grain, ...]
+
+    def same(self, one: Pair, other: Pair) -> bool:
+        return all(
+            abs(a - b) < grain.step(a) / 2 for a, b, grain in zip(one, other, self.grains, strict=True)
+        )
+
+
+_latest: dict[tuple[str, int], Prepared] = {}
+_preparing = Lock()
+
+
+@dataclass(frozen=True)
+class FrontJob(Job[Subproblem]):
+    """For a `complete` front, no limit may leak."""
+
+    objectives: tuple[ir.Objective, ir.Objective]
+    complete: bool
+
+    def purpose(self) -> dict[str, Any]:
+        return {"study": "pareto", "objectives": [o.name for o in self.objectives], "complete": self.complete}
+
+    def prepared(self, anew: bool = False) -> Prepared:
+        """A worker gets the job again with each question, but grounds it once."""
+        key = self.fingerprint, self.problem.max_size
+        with _preparing:
+            if anew or key not in _latest:
+                _latest.clear()
+                # One-sided reformulations will do, and need fewer bounds: a goal is then never below its
+                # objective, and the last solve for each point presses it down onto it.
+                grounded = self.problem.ground(self.objectives)
+                goals = tuple(
+                    replace(limits.scaled(goal, -1.0), maximize=False) if goal.maximize else goal
+                    for goal in grounded.matrix.goals
+                )
+                matrix = with_implied_integers(replace(grounded.matrix, goals=goals))
+                _latest[key] = Prepared(grounded, matrix, tuple(grain_of(goal, matrix) for goal in goals))
+            return _latest[key]
+
+    def values(self, answer: Answer) -> Pair:
+        return minimized(answer, self.objectives)
+
+    def solve(self, question: Subproblem, options: Options) -> Answer:
+        solving = _Solving(self, self.prepared(), options)
+        return solving.normal(question) if question.kind == "normal" else solving.lexicographic(question)
+
+
+@dataclass
+class _Solving:
+    job: FrontJob
+    prepared: Prepared
+    options: Options
+    outcomes: list[Outcome] = field(default_factory=list)
+
+    @property
+    def matrix(self) -> Matrix:
+        return self.prepared.matrix
+
+    def lexicographic(self, question: Subproblem) -> Answer:
+        first, other = question.first, 1 - question.first
+        bounds = {} if question.position is None else {other: question.position}
+        best = self._minimize(self._visible(first), bounds, question.start)
+        self.outcomes.append(best)
+        if best.point is None:
+            return self._answer(best)
+        best = self._refine(self._visible(other), [first], best)
+        answer = self._answer(best)
+        if not answer.ok or best.point is None:
+            return answer
+        reach = self.job.values(answer)[other]
+        if self.job.complete and question.kind == "limit" and answer.status == "optimal":
+            self._require_isolated(other, best.point, reach)
+        return replace(answer, reach=reach)
+
+    def normal(self, question: Subproblem) -> Answer:
+        assert question.utopia and question.nadir and question.position is not None
+        goals, ranges = (
+            self.matrix.goals,
+            [b - a for a, b in zip(question.utopia, question.nadir, strict=True)],
+        )
+        # Normalised, but kept at the larger objective's own scale, where the solver's tolerances are small.
+        size = max(ranges[k] * limits.visible_scale(goals[k], self.prepared.grains[k]) for k in (0, 1))
+        weights = size / ranges[0], size / ranges[1]
+        across = limits.blend(goals[0], weights[0], goals[1], -weights[1])
+        offset = question.utopia[0] * weights[0] - question.utopia[1] * weights[1]
+        matrix = self.matrix.with_limit(across, upper=question.position * size + offset)
+        best = solve_once(replace(matrix, goals=(self._visible(1),)), self.options, question.start)
+        self.outcomes.append(best)
+        if best.point is None:
+            return self._answer(best)
+        reach = (across.at(self.matrix.completed(best.point)) - offset) / size
+        if not any(self.prepared.same(self._goals_at(best.point), known) for known in question.proven):
+            best = self._refine(limits.blend(goals[0], weights[0], goals[1], weights[1]), [0, 1], best)
+        return replace(self._answer(best), reach=reach)
+
+    def _refine(self, goal: Goal, held: list[int], best: Outcome) -> Outcome:
+        """The best point for `goal` that is no worse than `best` in the objectives `held`."""
+        assert best.point is not None
+        values, grains = self._goals_at(best.point), self.prepared.grains
+        for room in (0.0, 0.4):
+            # Room is given to a real objective only if the solver cannot do without: it would use it up.
+            bounds = {
+                k: values[k] + grains[k].step(values[k]) * (0.5 if grains[k].unit else room) for k in held
+            }
+            refined = self._minimize(goal, bounds, best.point)
+            if refined.status in ("optimal", "unbounded") or refined.timed_out:
+                break
+        self.outcomes.append(refined)
+        return refined if refined.point is not None or refined.status == "unbounded" else best
+
+    def _minimize(self, goal: Goal, bounds: dict[int, float], start: Floats | None) -> Outcome:
+        """Plain rows are quicker, so exact ones are for a complete front and for a solver that stumbles."""
+        has_units = any(self.prepared.grains[k].unit for k in bounds)
+        if not (self.job.complete and has_units):
+            outcome = self._limited(goal, bounds, start, exact=False)
+            if outcome.status == "optimal" or outcome.timed_out or not has_units:
+                return outcome
+        return self._limited(goal, bounds, start, exact=True)
+
+    def _limited(self, goal: Goal, bounds: dict[int, float], start: Floats | None, exact: bool) -> Outcome:
+        matrix = replace(self.matrix, goals=(goal, *self.matrix.goals))
+        for k, limit in bounds.items():
+            held, grain = matrix.goals[k + 1], self.prepared.grains[k]
+            if exact and grain.unit:
+                matrix, start = limits.with_exact_limit(matrix, held, grain.unit, limit, start)
+            else:
+                matrix = limits.with_plain_limit(matrix, held, grain, limit)
+        outcome = solve_once(replace(matrix, goals=matrix.goals[:1]), self.options, start)
+        point = None if outcome.point is None else outcome.point[: self.matrix.column_count]
+        return replace(outcome, point=point)
+
+    def _require_isolated(self, which: int, point: Floats, value: float) -> None:
+        """If the real variables alone can lower the objective, the front goes on from here without a gap."""
+        grain = self.prepared.grains[which]
+        if grain.unit or self.matrix.integer.all():
+            return
+        fixed = limits.with_integers_fixed(self.matrix, point)
+        lowest = solve_once(replace(fixed, goals=(self._visible(which),)), self.options).point
+        if lowest is not None and self._goals_at(lowest)[which] < value - 10 * grain.step(value):
+            raise continuous_front(self.job.objectives[which])
+
+    def _visible(self, which: int) -> Goal:
+        goal = self.matrix.goals[which]
+        return limits.scaled(goal, limits.visible_scale(goal, self.prepared.grains[which]))
+
+    def _goals_at(self, point: Floats) -> Pair:
+        full = self.matrix.completed(point)
+        return self.matrix.goals[0].at(full), self.matrix.goals[1].at(full)
+
+    def _answer(self, best: Outcome) -> Answer:
+        """A point is optimal only if every solve that led to it was."""
+        is_doubtful = best.point is not None and any(o.status != "optimal" for o in self.outcomes)
+        outcome = Outcome(
+            "feasible" if is_doubtful else best.status,
+            best.point,
+            timed_out=any(o.timed_out for o in self.outcomes),
+            solver=best.solver,
+            diagnostics=tuple(diagnostic for o in self.outcomes for diagnostic in o.diagnostics),
+        )
+        answer = Answer.of(solution_of(self.prepared.grounded, outcome))
+        return replace(answer, point=best.point, diagnostics=outcome.diagnostics)
+
+
+def continuous_front(objective: ir.Objective) -> ModelError:
+    message = f"the front is continuous: `{objective.name}` can be traded in amounts as small as you like"
+    hint = "it has endlessly many points; ask for a sample, as with `--points 20`"
+    return error("E602", message, objective.name_span, hint)

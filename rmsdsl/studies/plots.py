@@ -1,0 +1,203 @@
+"""The plots of fronts and sweeps. Matplotlib loads only when one is drawn."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from textwrap import fill, shorten
+from typing import TYPE_CHECKING, Any
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Atom
+from rmsdsl.dsl.diagnostics import Source, Span, error, plural
+from rmsdsl.dsl.files import replacing
+from rmsdsl.results.layout import format_value
+from rmsdsl.results.printing import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from rmsdsl.studies.fronts import Front
+    from rmsdsl.studies.sweeps import Scenario, Sweep
+
+Drawing = Callable[["Axes"], None]
+
+# Without a date, the same result gives the same file.
+_FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+}
+_STYLE: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "rmsdsl",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.limits": (-5, 9),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e6e6e6",
+}
+_BLUE, _ORANGE, _GREY = "#1f5fa8", "#d9661f", "#777777"
+_MOST_LINES = 8
+
+
+def format_of(path: Path) -> str:
+    if (kind := path.suffix.lower().removeprefix(".")) not in _FORMATS:
+        raise error("E640", "a plot is written as .png, .svg or .pdf", Span(Source(str(path))))
+    return kind
+
+
+def save(drawing: Drawing, path: Path) -> None:
+    image = _render(drawing, format_of(path))
+    with replacing(path) as stream:
+        stream.write(image)
+
+
+def svg_text(drawing: Drawing) -> str:
+    text = _render(drawing, "svg").decode()
+    return text[text.index("<svg") :]
+
+
+def front_drawing(front: Front) -> Drawing:
+    return partial(_draw_front, front)
+
+
+def sweep_drawing(sweep: Sweep) -> Drawing:
+    return partial(_draw_sweep, sweep)
+
+
+def _render(drawing: Drawing, kind: str) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    image = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(7.5, 5), layout="constrained")
+        drawing(figure.add_subplot())
+        figure.savefig(image, format=kind, dpi=150, metadata=_FORMATS[kind])
+    return image.getvalue()
+
+
+def _words(text: str) -> str:
+    return fill(shorten(printable(text), 130, placeholder=" ..."), 65)
+
+
+def _objective_label(model: ir.Model, name: str | None) -> str:
+    if name is None or (objective := model.objective(name)) is None:
+        return ""
+    sense = "max" if objective.sense == "maximize" else "min"
+    return _words(f"{name} ({sense})" + (f": {objective.prose}" if objective.prose else ""))
+
+
+def _dots(axes: Axes, points: Sequence[tuple[Any, Any]], **style: Any) -> None:
+    if points:
+        axes.plot(*zip(*points, strict=True), **{"linestyle": "none", "marker": "o", "color": _BLUE, **style})
+
+
+def _legend(axes: Axes) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend()
+
+
+def _draw_front(front: Front, axes: Axes) -> None:
+    points, size = front.points, 6 if len(front.points) < 50 else 3.5
+    _dots(axes, [p.values for p in points if p.status == "optimal"], markersize=size, label="Pareto point")
+    unproven = [point.values for point in points if point.status != "optimal"]
+    _dots(axes, unproven, markersize=size, markerfacecolor="white", label="not proven")
+    if front.compromise and len(points) > 1:
+        ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "color": _ORANGE}
+        _dots(
+            axes,
+            [front.compromise.values],
+            **ring,
+            label=f"compromise: point {points.index(front.compromise) + 1}",
+        )
+        _dots(
+            axes,
+            [(points[0].values[0], points[-1].values[1])],
+            marker="*",
+            markersize=11,
+            color=_GREY,
+            label="utopia",
+        )
+    first, second = (_objective_label(front._definition, name) for name in front.objectives)
+    axes.set(title=_words(front._definition.title), xlabel=first, ylabel=second)
+    _legend(axes)
+
+
+def _draw_sweep(sweep: Sweep, axes: Axes) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    label, xs = _abscissae(sweep)
+    pairs = zip(xs, sweep.scenarios, strict=True)
+    shown = [(x, scenario) for x, scenario in pairs if x is not None and scenario.objective is not None]
+    if any(isinstance(x, str) for x, _ in shown):
+        shown = [(printable(format_value(x)), scenario) for x, scenario in shown]
+        axes.tick_params("x", labelrotation=45 if len({x for x, _ in shown}) > 6 else 0)
+    elif all(isinstance(x, int) for x, _ in shown):
+        axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
+    if sweep.group_by is not None:
+        _draw_groups(axes, shown)
+    elif label in sweep.varied:
+        _draw_lines(axes, shown, [other for other in sweep.varied if other != label])
+    else:
+        _dots(axes, [(x, scenario.objective) for x, scenario in shown], markersize=4)
+    unproven = [(x, scenario.objective) for x, scenario in shown if scenario.status != "optimal"]
+    _dots(axes, unproven, markerfacecolor="white", label="not proven")
+    missing = len(sweep.scenarios) - len(shown)
+    note = f"\n({plural(missing, 'scenario')} with no value not shown)" if missing else ""
+    ylabel = _objective_label(sweep._definition, sweep.objective_name)
+    axes.set(title=_words(sweep._definition.title), xlabel=_words(label) + note, ylabel=ylabel)
+    _legend(axes)
+
+
+def _abscissae(sweep: Sweep) -> tuple[str, list[Atom | None]]:
+    """The groups; or what takes the most values, if a few lines can show the rest; or the scenarios."""
+    rows = sweep.scenarios
+    if sweep.group_by is not None:
+        return sweep.group_by, [row.group for row in rows]
+    if sweep.varied and not any(row.name for row in rows):
+        label = max(sweep.varied, key=lambda label: len({row.set.get(label) for row in rows}))
+        lines = {tuple(item for item in row.set.items() if item[0] != label) for row in rows}
+        if len(lines) <= _MOST_LINES:
+            return label, [row.set.get(label) for row in rows]
+    return "scenario", [row.name if row.name and len(rows) <= 30 else n for n, row in enumerate(rows, 1)]
+
+
+def _joined(points: list[tuple[Any, Any]]) -> tuple[list[tuple[Any, Any]], str]:
+    """Numbers are put in order and joined by a line; nothing lies between two texts."""
+    return (points, "none") if any(isinstance(x, str) for x, _ in points) else (sorted(points), "-")
+
+
+def _draw_lines(axes: Axes, shown: list[tuple[Atom, Scenario]], others: list[str]) -> None:
+    lines: dict[str, list[tuple[Any, Any]]] = {}
+    for x, scenario in shown:
+        name = ", ".join(
+            f"{other} = {format_value(scenario.set[other])}" for other in others if other in scenario.set
+        )
+        lines.setdefault(name, []).append((x, scenario.objective))
+    for number, (name, line) in enumerate(lines.items()):
+        points, linestyle = _joined(line)
+        # Matplotlib leaves out a label that starts with an underscore.
+        label = name and f" {_words(name)}"
+        _dots(axes, points, linestyle=linestyle, color=f"C{number}" if others else _BLUE, label=label)
+
+
+def _draw_groups(axes: Axes, shown: list[tuple[Atom, Scenario]]) -> None:
+    groups: dict[Any, list[float]] = {}
+    for x, scenario in shown:
+        groups.setdefault(x, []).append(scenario.objective or 0.0)
+    means, linestyle = _joined([(x, sum(values) / len(values)) for x, values in groups.items()])
+    least, greatest = ([pick(values) for values in groups.values()] for pick in (min, max))
+    axes.vlines(list(groups), least, greatest, color="#c9dbf0", linewidth=9, label="least to greatest")
+    _dots(axes, [(x, s.objective) for x, s in shown], markersize=3, color=_GREY, label="scenario")
+    _dots(axes, means, linestyle=linestyle, label="mean")

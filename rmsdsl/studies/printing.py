@@ -1,0 +1,128 @@
+"""Fronts and sweeps as text for a terminal or a pipe."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+import polars as pl
+from rich.cells import cell_len
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import plural
+from rmsdsl.results.layout import format_value
+from rmsdsl.results.printing import printable
+from rmsdsl.studies.fronts import Front, FrontPoint
+from rmsdsl.studies.running import Answer
+from rmsdsl.studies.sweeps import Sweep
+from rmsdsl.studies.sweeps.result import STATISTICS
+from rmsdsl.studies.tables import expression_columns, named_expressions
+
+_MOST_COLUMNS = 12
+_RULES = {"utopia": "nearest to utopia", "sum": "least normalised sum"}
+_NO_FRONT = {
+    "infeasible": "no solution meets every constraint; `rmsdsl solve --explain` says why",
+    "unbounded": "an objective can be improved without end, so the front has no anchor",
+    "unknown": "no solution was found",
+}
+
+
+def front_lines(front: Front, show: Sequence[str]) -> Iterator[str]:
+    if front.compromise is None:
+        yield f"{front.status}: {_NO_FRONT[front.status]}"
+        return
+    answers = [point._answer for point in front.points]
+    frame = front.to_frame(show or _fitting(answers, front._definition))
+    marks = [_marks(front, point) for point in front.points]
+    yield from _table(frame.drop(frame.columns[3:5]), 3, marks)
+    count = plural(len(front.points), "point")
+    yield f"{count}{', the complete front' if front.complete else ''}; {_effort(front, 'subproblem')}"
+    if len(front.points) == 1:
+        yield "the objectives do not conflict" if front.status == "optimal" else "it is not proven"
+        return
+    yield f"compromise: point {front.points.index(front.compromise) + 1} ({_RULES[front.compromise_rule]})"
+    for best, changes in front.trade_offs.items():
+        words = (
+            f"{name} {'from 0' if share is None else f'{share:+.2f}%'}" for name, share in changes.items()
+        )
+        yield f"  against the best in {best}: {', '.join(words)}"
+
+
+def sweep_lines(sweep: Sweep, show: Sequence[str]) -> Iterator[str]:
+    rows = sweep.scenarios
+    frame = sweep.to_frame(show or _fitting([row._answer for row in rows], sweep._definition))
+    marks = [
+        row.diagnostics[0].message if row.status == "error" and row.diagnostics else _stop(row.stopped_by)
+        for row in rows
+    ]
+    precise = 2 + len(sweep.varied) + (sweep.group_by is not None) + (sweep.objective_name is not None)
+    yield from _table(frame, precise, marks)
+    if sweep.group_by is not None:
+        yield from _group_lines(sweep, show)
+    statuses = ", ".join(f"{count:,} {status}" for status, count in Counter(r.status for r in rows).items())
+    yield f"{plural(len(rows), 'scenario')}: {statuses}; {_effort(sweep, 'scenario')}"
+
+
+def _group_lines(sweep: Sweep, show: Sequence[str]) -> Iterator[str]:
+    """The counts and the objective, and then one table for each statistic of the named expressions."""
+    frame = sweep.groups_frame()
+    first = 4 + len(STATISTICS) * (sweep.objective_name is not None)
+    yield click.style(printable(f"Grouped by {sweep.group_by}"), bold=True)
+    yield from _table(frame.select(frame.columns[:first]), first)
+    wanted = {declaration.name for declaration in named_expressions(sweep._definition, show or None)}
+    for word in STATISTICS:
+        split = [column.split(" ") for column in frame.columns[first:]]
+        if columns := [f"{name} {word}" for name, statistic in split if statistic == word and name in wanted]:
+            yield from _table(frame.select("group", *columns), 1)
+
+
+def _fitting(answers: Sequence[Answer], model: ir.Model) -> list[str]:
+    """The named expressions that a line has room for, scalars first."""
+    names, room = [], _MOST_COLUMNS
+    sample = [answer for answer in answers if answer.ok][:1]
+    for declaration in sorted(named_expressions(model), key=lambda declaration: declaration.arity > 0):
+        if (width := len(expression_columns(sample, model, [declaration.name]))) <= room:
+            names.append(declaration.name)
+            room -= width
+    return names
+
+
+def _marks(front: Front, point: FrontPoint) -> str:
+    unproven = "" if point.status == "optimal" else _stop(point.stopped_by) or "not proven"
+    is_compromise = point is front.compromise and len(front.points) > 1
+    return ", ".join(filter(None, ("compromise" if is_compromise else "", unproven)))
+
+
+def _stop(stopped_by: str | None) -> str:
+    return "time limit" if stopped_by else ""
+
+
+def _effort(study: Front | Sweep, noun: str) -> str:
+    solved = (
+        f"{plural(study.solved, noun)} solved" if isinstance(study, Front) else f"{study.solved:,} solved"
+    )
+    return solved + (f", {study.reused:,} from the results folder" if study.reused else "")
+
+
+def _table(frame: pl.DataFrame, precise: int, marks: Sequence[str] = ()) -> Iterator[str]:
+    """The first `precise` columns show ten digits, and the others six."""
+    columns = []
+    for position, series in enumerate(frame):
+        texts = [printable(text) for text in (series.name, *(_cell(v, position < precise) for v in series))]
+        width = max(map(cell_len, texts))
+        pads = [" " * (width - cell_len(text)) for text in texts]
+        is_text = series.dtype == pl.String
+        columns.append([t + pad if is_text else pad + t for t, pad in zip(texts, pads, strict=True)])
+    heading, *lines = ("  ".join(row) for row in zip(*columns, strict=True))
+    yield click.style(heading.rstrip(), bold=True)
+    for line, mark in zip(lines, marks or [""] * len(lines), strict=True):
+        yield f"{line}  {click.style(printable(mark), fg='yellow')}" if mark else line.rstrip()
+    yield ""
+
+
+def _cell(value: Any, is_precise: bool) -> str:
+    if isinstance(value, float) and not is_precise and abs(value) < 1e5:
+        value = float(f"{value:.6g}")
+    return "-" if value is None else format_value(value)

@@ -1,0 +1,72 @@
+"""Worker processes on this machine."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
+from typing import Any
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from rmsdsl.studies.running.answer import Answer
+
+
+class LocalWorkers:
+    """Each worker is a pool of its own, so that a solver's crash costs one solve and tells which."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._pools: dict[ProcessPoolExecutor, Future[Answer] | None] = {}
+
+    def capacity(self) -> int:
+        return self._count
+
+    def submit(self, work: Callable[[], Answer]) -> Future[Answer]:
+        pool = next((pool for pool, last in self._pools.items() if last is None or last.done()), None)
+        if pool is None:
+            pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
+            self._pools[pool] = None
+        try:
+            with _interrupts_held():
+                future: Future[Answer] = pool.submit(work)
+                self._pools[pool] = future
+        except BrokenExecutor:
+            del self._pools[pool]
+            pool.shutdown(kill_workers=True)
+            return self.submit(work)
+        return future
+
+    def close(self) -> None:
+        with _interrupts_held():
+            for pool in self._pools:
+                pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker inherits the mask, so Ctrl-C cannot make it print a traceback even while it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before: Any = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """A parent that is killed outright cannot stop its workers."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

@@ -1,0 +1,104 @@
+"""`sweep`: picks the scenarios, has them solved, and puts each in its group."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rmsdsl.dsl.cells import Atom
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, error
+from rmsdsl.model import Model
+from rmsdsl.results.solving import solution_of
+from rmsdsl.solvers import Options
+from rmsdsl.studies.running import Answer, Job, Runner, Running, solve_once
+from rmsdsl.studies.sweeps.formula import Formula
+from rmsdsl.studies.sweeps.result import Scenario, Sweep
+from rmsdsl.studies.sweeps.scenarios import Case, Vary, cases_of
+from rmsdsl.studies.sweeps.table import read_cases
+
+
+@dataclass(frozen=True)
+class SweepJob(Job[Case]):
+    objective: str | None
+
+    def purpose(self) -> dict[str, Any]:
+        return {"study": "sweep", "objective": self.objective}
+
+    def solve(self, question: Case, options: Options) -> Answer:
+        grounded = question.applied_to(self.problem).ground_for(self.objective)
+        return Answer.of(solution_of(grounded, solve_once(grounded.matrix, options)))
+
+
+def sweep(
+    model: Model,
+    vary: Vary = (),
+    *,
+    scenarios: Any = None,
+    where: str | None = None,
+    group_by: str | None = None,
+    objective: str | None = None,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    results: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+) -> Sweep:
+    """Solve for each combination of values, as in `sweep(model, {"T": [6, 12], "units[3]": "1..4"})`.
+
+    `vary` may also be a list of texts as for `--vary`. `scenarios` is a table with a row for each scenario:
+    a file, a data frame or a list of dicts. `where` and `group_by` are expressions of the model's language.
+    The other arguments are as for `pareto`.
+    """
+    if not vary and scenarios is None:
+        raise ValueError("a sweep needs `vary` or `scenarios`")
+    problem, definition = model._problem, model._problem.definition
+    chosen = definition.objective(objective)
+    job = SweepJob(problem, Options(solver, time_limit, gap), chosen.name if chosen else None)
+    running = Running(jobs, scheduler, results, progress)
+    grouping = None if group_by is None else Formula.value(group_by, definition)
+    cases = cases_of(definition, vary, [Case()] if scenarios is None else read_cases(scenarios, definition))
+    if where is not None:
+        cases = _meeting(Formula.condition(where, definition), cases, job)
+    # Before the solves, so that a mistake in the expression does not show only after hours.
+    groups: list[Atom | None] = [
+        grouping.of_data(case.applied_to(problem)) if grouping and not grouping.expr.has_variables else None
+        for case in cases
+    ]
+    with Runner(job, running) as runner:
+        answers = runner.answer_all(cases)
+    diagnostics = list(runner.diagnostics)
+    if grouping and grouping.expr.has_variables:
+        groups = [_group(grouping, job, *pair, diagnostics) for pair in zip(cases, answers, strict=True)]
+    return Sweep(
+        objective_name=job.objective,
+        scenarios=tuple(
+            Scenario.of(case, answer, group, problem, job.objective)
+            for case, answer, group in zip(cases, answers, groups, strict=True)
+        ),
+        group_by=group_by,
+        solved=runner.solved,
+        reused=runner.reused,
+        diagnostics=tuple(dict.fromkeys(diagnostics)),
+        _definition=definition,
+    )
+
+
+def _meeting(condition: Formula, cases: list[Case], job: SweepJob) -> list[Case]:
+    """A scenario whose data is wrong stays, so that its row can say so."""
+    if kept := [case for case in cases if condition.of_data(case.applied_to(job.problem)) != 0]:
+        return kept
+    raise error("E613", f"none of the {len(cases):,} scenarios meets this condition", condition.expr.span)
+
+
+def _group(
+    grouping: Formula, job: SweepJob, case: Case, answer: Answer, found: list[Diagnostic]
+) -> Atom | None:
+    try:
+        return grouping.of_solution(case.applied_to(job.problem), job.objective, answer)
+    except ModelError as failure:
+        first = failure.diagnostics[0]
+        found.append(replace(first, code="W614", message=f"a scenario has no group: {first.message}"))
+        return None

@@ -1,0 +1,62 @@
+"""Builds the data frames of a study's results."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+from unicodedata import normalize
+
+import polars as pl
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Span, did_you_mean, error
+from rmsdsl.studies.running import Answer
+
+Column = tuple[str, Iterable[Any]]
+
+_MOST_ENTRIES = 100
+
+
+def named_expressions(model: ir.Model, names: Sequence[str] | None = None) -> list[ir.Declaration]:
+    """The `let`s of these names; by default all."""
+    known = {
+        name: declaration
+        for name, declaration in model.declarations.items()
+        if isinstance(declaration, ir.LetDecl)
+        or (isinstance(declaration, ir.ParamDecl) and declaration.reported)
+    }
+    wanted = list(known) if names is None else [normalize("NFKC", name) for name in names]
+    for name in wanted:
+        if name not in known:
+            hint = did_you_mean(name, known) or f"its named expressions are: {', '.join(known) or 'none'}"
+            raise error("E605", f"the model has no named expression `{name}`", Span(model.sources[0]), hint)
+    return [known[name] for name in dict.fromkeys(wanted)]
+
+
+def expression_columns(
+    answers: Sequence[Answer], model: ir.Model, names: Sequence[str] | None
+) -> list[Column]:
+    """A column for each entry. An expression with very many is left out unless it is asked for."""
+    rows = [answer.expressions() for answer in answers]
+    columns: list[Column] = []
+    for declaration in named_expressions(model, names):
+        entries = [row.get(declaration.name, {}) for row in rows]
+        labels = dict.fromkeys(label for entry in entries for label in entry)
+        if not declaration.arity:
+            labels = {declaration.name: None}
+        if names is not None or len(labels) <= _MOST_ENTRIES:
+            columns += [(label, [entry.get(label) for entry in entries]) for label in labels]
+    return columns
+
+
+def frame_of(*columns: Column) -> pl.DataFrame:
+    """A heading that comes again, as when a model has its own `status`, gets a number."""
+    series: dict[str, pl.Series] = {}
+    for wanted, cells in columns:
+        heading, values = ir.fresh_name(wanted, series), list(cells)
+        kinds = {type(value) for value in values if value is not None}
+        if str in kinds:
+            values = [None if value is None else str(value) for value in values]
+        is_real = str not in kinds and (float in kinds or not kinds)
+        series[heading] = pl.Series(heading, values, dtype=pl.Float64 if is_real else None)
+    return pl.DataFrame(list(series.values()))
