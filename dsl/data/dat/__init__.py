@@ -1,0 +1,5 @@
+"""AMPL and MathProg data files."""
+
+from rmsdsl.dsl.data.dat.statements import read_dat
+
+__all__ = ["read_dat"]

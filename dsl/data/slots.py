@@ -1,0 +1,90 @@
+"""What a row of data for a set or parameter consists of, and the names that each part goes by."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rmsdsl.dsl import ir
+
+Input = ir.SetDecl | ir.ParamDecl
+
+# How far a chain of sets, each within the next, is followed.
+_MOST_PARENTS = 8
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One subscript, or one component of a set's members.
+
+    `letters` are the index names written for it. `sets` names the sets it is drawn from, the nearest first.
+    It is `numeric` if it is known to run over a range.
+    """
+
+    letters: tuple[str, ...] = ()
+    sets: tuple[str, ...] = ()
+    numeric: bool = False
+
+    @property
+    def heading(self) -> str:
+        return (*self.letters, *self.sets)[0]
+
+
+def slots_of(target: Input, model: ir.Model) -> tuple[Slot, ...]:
+    """The subscripts, and for a set then the components of its members."""
+    slots = [
+        Slot((letter,), part.sets, part.numeric)
+        for binder in target.domain.binders
+        for letter, part in zip(binder.names, components(binder.set, model), strict=True)
+    ]
+    if isinstance(target, ir.SetDecl):
+        uses = [binder.names for binder in binders(model) if set_name(binder.set) == target.name]
+        members = ir.SetRef(target.name, (), target.dimension, span=target.span)
+        for position, part in enumerate(components(members, model)):
+            letters = dict.fromkeys(
+                names[position] for names in uses if names[position] not in target.domain.names
+            )
+            slots.append(Slot(tuple(letters), part.sets, part.numeric))
+    return tuple(slots)
+
+
+def binders(model: ir.Model) -> list[ir.Binder]:
+    """Those of the declarations."""
+    return [binder for declaration in model.declarations.values() for binder in declaration.domain.binders]
+
+
+def set_name(members: ir.Expr | None) -> str | None:
+    return members.name if isinstance(members, ir.SetRef) else None
+
+
+def components(members: ir.Expr, model: ir.Model, depth: int = 0) -> Sequence[Slot]:
+    """What is known of each component of a set without data."""
+    match members:
+        case ir.Range():
+            return [Slot(numeric=True)]
+        case ir.SetLiteral(listed, 1):
+            return [Slot(numeric=all(isinstance(member, ir.Number) for member in listed))]
+        case ir.SetOperation("cross", left, right):
+            return [*components(left, model, depth), *components(right, model, depth)]
+        case ir.SetOperation("diff" | "inter", left, _):
+            return components(left, model, depth)
+        case ir.SetBuilder(domain, member):
+            bound = {
+                letter: part
+                for binder in domain.binders
+                for letter, part in zip(binder.names, components(binder.set, model, depth + 1), strict=True)
+            }
+            items = ir.components(member)
+            return [
+                bound.get(item.name, Slot()) if isinstance(item, ir.IndexRef) else Slot() for item in items
+            ]
+        case ir.SetRef(name, _, dimension):
+            declared = model.declarations[name]
+            assert isinstance(declared, ir.SetDecl)
+            outer = (declared.within or declared.value) if depth < _MOST_PARENTS else None
+            parts = components(outer, model, depth + 1) if outer else [Slot()] * dimension
+            return [
+                Slot((), (name, *part.sets) if dimension == 1 else (*part.sets, name), part.numeric)
+                for part in parts
+            ]
+    return [Slot()] * ir.dimension(members)

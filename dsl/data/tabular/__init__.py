@@ -1,0 +1,1 @@
+"""Tables of rows and columns: delimited text, sheets and data frames."""

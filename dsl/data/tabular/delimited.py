@@ -1,0 +1,142 @@
+"""CSV and TSV files: finds the separator and splits the text into a grid."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Ints
+from rmsdsl.dsl.data.table import Dataset
+from rmsdsl.dsl.data.tabular.grid import HEAD_ROWS, PADDING, Grid, label, tidied
+from rmsdsl.dsl.data.tabular.headings import Vocabulary
+from rmsdsl.dsl.data.tabular.layout import read_grid
+from rmsdsl.dsl.diagnostics import Source, Span, error
+
+_DECIMAL_MARKS = {"\t": "", ";": ",", ",": ".", "|": ""}
+_DECLARED = re.compile(r'"?sep=([^\w\s"]|\t)"?[^\w\n]*\n', re.IGNORECASE | re.ASCII)
+# Below this many characters the csv module is done before Polars has started.
+_LARGE = 50_000
+_SNIFFED = 2**16
+
+
+@dataclass(frozen=True)
+class _Lines:
+    source: Source
+    separator: str
+
+    @cached_property
+    def _first_lines(self) -> list[int] | None:
+        """The line of each row, from 0, if a cell in quotes may hold a line break."""
+        if '"' not in self.source.text:
+            return None
+        reader = _reader(self.source.text, self.separator)
+        return [0, *(reader.line_num for _ in reader)]
+
+    def at(self, row: int, column: int, heading: str) -> Span:
+        line = self._first_lines[row] if self._first_lines else row
+        separator = re.escape(self.separator)
+        cell = rf' *+((?:"(?:[^"]|"")*+")?+[^{separator}]*+)(?:{separator}|$)'
+        text = self.source.lines[line]
+        found = next(islice(re.finditer(cell, text), column, None), None)
+        start, end = found.span(1) if found else (len(text), len(text))
+        return Span(self.source, line + 1, start + 1, line + 1, end + 1, label(row + 1, column + 1, heading))
+
+
+def read_delimited(source: Source, model: ir.Model, name: str | None) -> Dataset:
+    vocabulary, text, path = Vocabulary(model), source.text, Path(source.name)
+    if (declared := _DECLARED.match(text)) and declared[1].isascii():
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text, vocabulary, "\t" if path.suffix.lower() in (".tsv", ".tab") else ",")
+    lines = _Lines(source, separator)
+    texts, starts = (len(text) > _LARGE and _split_regular(text, lines)) or _split(text, lines)
+    grid = Grid.of_texts(texts, starts, lines, _DECIMAL_MARKS.get(separator, ""))
+    return read_grid(grid, vocabulary, name, path.stem)
+
+
+def _reader(text: str, separator: str, strict: bool = False) -> Any:
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _separator(text: str, vocabulary: Vocabulary, usual: str) -> str:
+    """The one that brings out most of the model's names in a row, and then the most rows of one width."""
+    sample = text[:_SNIFFED]
+    candidates = [separator for separator in _DECIMAL_MARKS if separator in sample]
+    if candidates in ([], [usual]):
+        return usual
+
+    def merit(separator: str) -> tuple[int, bool, int]:
+        rows = list(islice(filter(any, _reader(sample, separator)), HEAD_ROWS))
+        names = [vocabulary.count(row) for row in rows]
+        header = rows[names.index(max(names))] if any(names) else None
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if header and len(header) == 1 and max(widths.values(), default=0) < len(rows) - 1:
+            return max(names), separator == usual, 0
+        return max(names, default=0), False, max(widths.values(), default=0)
+
+    return max(dict.fromkeys([*candidates, usual]), key=merit)
+
+
+def _rows(text: str, lines: _Lines) -> Iterator[list[str]]:
+    if '" ' in text:
+        text = re.sub(rf'" ++(?={re.escape(lines.separator)}|\n|\Z)', '"', text)
+    reader, line = _reader(text, lines.separator, strict=True), 0
+    try:
+        for row in reader:
+            line = reader.line_num
+            yield row
+    except csv.Error as failure:
+        span = Span(lines.source, line + 1, 1, line + 2, 1)
+        if "field limit" in str(failure):
+            message = f"a cell of this row has more than {csv.field_size_limit():,} characters"
+            raise error("E210", message, span, "look for a quote that is not closed") from None
+        hint = 'put the whole cell in quotes, and double each quote in it: "5"" nail"'
+        raise error("E210", "a quote in this row is not closed at the end of its cell", span, hint) from None
+
+
+def _split(text: str, lines: _Lines) -> tuple[pl.Series, Ints]:
+    """Rows of any lengths."""
+    rows = list(_rows(text if text.isascii() else unicodedata.normalize("NFC", text), lines))
+    cells = [cell.strip(PADDING) or None for row in rows for cell in row]
+    return pl.Series([*cells, None], dtype=pl.String), np.array([0, *accumulate(map(len, rows))])
+
+
+def _split_regular(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
+    """The same through Polars, if below its head the file has rows of one length and no odd quotes."""
+    *head, body = text.rstrip("\n").split("\n", HEAD_ROWS)
+    if not head or any(line.count('"') % 2 for line in head):
+        return None
+    first, starts = _split("\n".join(head) + "\n", lines)
+    width, height = int(np.diff(starts).max()), body.count("\n") + 1
+    if not 0 < width * height <= 2 * len(body):
+        return None
+    schema = {str(column): pl.String for column in range(width)}
+    try:
+        frame = pl.read_csv(body.encode(), has_header=False, separator=lines.separator, schema=schema)
+    except pl.exceptions.PolarsError:
+        return None
+    cells = pl.concat(frame.get_columns(), rechunk=True)
+    if len(frame) != height or ('"' in body and cells.str.contains('"', literal=True).any()):
+        return None
+    lengths = np.full(height, width)
+    if frame[:, -1].has_nulls():
+        # Polars fills a short row up with nulls, so count what each line really has.
+        bare = pl.Series([body]).str.split("\n").explode().str.replace_all('"[^"]*"', "")
+        lengths = bare.str.count_matches(lines.separator, literal=True).to_numpy().astype(np.int64) + 1
+    by_row = np.arange(width * height, dtype=np.uint32).reshape(width, height).T
+    cells = tidied(cells, body.isascii()).gather(by_row[np.arange(width) < lengths[:, None]])
+    whole = pl.concat([first[:-1], cells, first[-1:]], rechunk=True)
+    return whole, np.concatenate([starts, starts[-1] + np.cumsum(lengths)])

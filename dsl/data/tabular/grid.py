@@ -1,0 +1,158 @@
+"""The cells of a file, a sheet or a data frame, before any meaning is given to them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import polars as pl
+
+from rmsdsl.dsl.cells import Cells, Flags, Floats, Ints
+from rmsdsl.dsl.diagnostics import Source, Span
+
+# Headers, titles and the like are looked for in this many rows that are not empty.
+HEAD_ROWS = 50
+PADDING = " \t\n\r\x0b\x0c\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
+
+
+class Locator(Protocol):
+    """Finds a cell in its file. It must survive pickling."""
+
+    @property
+    def source(self) -> Source: ...
+
+    def at(self, row: int, column: int, heading: str) -> Span:
+        """Rows and columns count from 0. `heading` is that of the column, if it has one."""
+
+
+def label(row: int, column: int | str, heading: str) -> str:
+    return f"row {row}, column " + (f"`{heading[:40]}`" if heading else str(column))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Rows laid end to end: row r is `cells[starts[r] : starts[r + 1]]`. One blank cell follows the last.
+
+    A blank cell has neither a number nor a text. `decimal_mark` is the one usual in this kind of file, if
+    any. In a `typed` grid a text never stands for a number; a `rectangular` one has no row too long or short.
+    """
+
+    cells: Cells
+    starts: Ints
+    locator: Locator
+    decimal_mark: str = ""
+    typed: bool = False
+    rectangular: bool = True
+
+    @staticmethod
+    def of_texts(texts: pl.Series, starts: Ints, locator: Locator, decimal_mark: str) -> Grid:
+        return Grid(
+            Cells(np.broadcast_to(np.nan, len(texts)), texts), starts, locator, decimal_mark, False, False
+        )
+
+    @cached_property
+    def _filled(self) -> Flags:
+        return filled(self.cells)
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How many cells of each row are filled."""
+        return np.diff(np.concatenate([[0], np.cumsum(self._filled, dtype=np.int32)])[self.starts])
+
+    @cached_property
+    def rows(self) -> Ints:
+        """Those that are not empty."""
+        return np.flatnonzero(self.counts)
+
+    @cached_property
+    def head(self) -> dict[int, list[str]]:
+        """The first rows that are not empty, as texts."""
+        rows = self.rows[:HEAD_ROWS].tolist()
+        first, end = (int(self.starts[rows[0]]), int(self.starts[rows[-1] + 1])) if rows else (0, 0)
+        texts = None if self.cells.texts is None else self.cells.texts.slice(first, end - first)
+        shown = as_texts(Cells(self.cells.numbers[first:end], texts))
+        return {row: shown[self.starts[row] - first : self.starts[row + 1] - first] for row in rows}
+
+    def below(self, row: int) -> Ints:
+        return self.rows[self.rows > row]
+
+    def _positions(self, rows: Ints | int, columns: Ints | int) -> Ints:
+        return np.where(columns < self.lengths[rows], self.starts[rows] + columns, len(self.cells) - 1)
+
+    def take(self, rows: Ints | int, columns: Ints | int) -> Cells:
+        return self.cells.take(self._positions(rows, columns))
+
+    def has(self, rows: Ints | int, columns: Ints | int) -> Flags:
+        return self._filled[self._positions(rows, columns)]
+
+    def text(self, row: int, column: int) -> str:
+        return as_texts(self.take(np.array([row]), column))[0]
+
+    def at(self, row: int, column: int, heading: str = "") -> Span:
+        return self.locator.at(int(row), int(column), heading)
+
+    @property
+    def whole(self) -> Span:
+        return Span(self.locator.source)
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Where the cells of one column of a table stand in a grid. One row or column may hold for all."""
+
+    rows: Ints | int
+    columns: Ints | int
+    heading: str = ""
+
+    def take(self, chosen: Ints) -> Field:
+        rows, columns = (
+            part if isinstance(part, int) else part[chosen] for part in (self.rows, self.columns)
+        )
+        return Field(rows, columns, self.heading)
+
+    def at(self, locator: Locator, position: int) -> Span:
+        row, column = (
+            part if isinstance(part, int) else part[position] for part in (self.rows, self.columns)
+        )
+        return locator.at(int(row), int(column), self.heading)
+
+
+@dataclass(frozen=True, eq=False)
+class GridPlaces:
+    locator: Locator
+    fields: Sequence[Field]
+
+    def at(self, row: int, field: int) -> Span:
+        return self.fields[field].at(self.locator, row)
+
+
+def filled(cells: Cells) -> Flags:
+    has_number = ~np.isnan(cells.numbers)
+    return has_number if cells.texts is None else has_number | cells.texts.is_not_null().to_numpy()
+
+
+def as_texts(cells: Cells) -> list[str]:
+    """A blank is the empty text."""
+    texts = [None] * len(cells) if cells.texts is None else cells.texts.to_list()
+    pairs = zip(texts, cells.numbers.tolist(), strict=True)
+    return [text or ("" if math.isnan(number) else f"{number:.15g}") for text, number in pairs]
+
+
+def tidied(texts: pl.Series, is_ascii: bool = False) -> pl.Series:
+    """Without spaces around them, in one Unicode form, and null where nothing is left."""
+    text = pl.first().str.strip_chars(PADDING)
+    text = text if is_ascii else text.str.normalize("NFC")
+    return texts.to_frame().select(text).select(pl.when(pl.first() != "").then(pl.first())).to_series()
+
+
+def floats(numbers: pl.Series) -> Floats:
+    """A null is NaN."""
+    return numbers.to_numpy(writable=True).astype(np.float64, copy=False)

@@ -1,0 +1,140 @@
+"""The matrix form: the last subscript of a parameter across the top, and the others down the side."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Ints
+from rmsdsl.dsl.data.slots import Slot, slots_of
+from rmsdsl.dsl.data.table import Dataset, Table
+from rmsdsl.dsl.data.tabular.body import adds_up, body_rows, total_label, totals_warning
+from rmsdsl.dsl.data.tabular.grid import Field, Grid, GridPlaces
+from rmsdsl.dsl.data.tabular.headings import Column, Vocabulary, loose
+from rmsdsl.dsl.data.tabular.implied import implied_sets
+from rmsdsl.dsl.data.tabular.spelling import Speller, looks_numeric
+from rmsdsl.dsl.diagnostics import Diagnostic, error
+
+
+def matrix_header(grid: Grid) -> int:
+    """The first row that reaches about as far right as any; titles and notes above it do not."""
+    reach = {row: max(k for k, cell in enumerate(cells) if cell) for row, cells in grid.head.items()}
+    widest = float(np.median(list(reach.values())[len(reach) // 2 :]))
+    rows = [row for row in reach if reach[row] >= widest]
+    # A title merged across the columns fills them all with one text.
+    return next((row for row in rows if grid.counts[row] == 1 or len({*grid.head[row]} - {""}) > 1), rows[0])
+
+
+def read_matrix(grid: Grid, vocabulary: Vocabulary, param: ir.ParamDecl, header: int) -> Dataset:
+    return _Matrix(grid, vocabulary, param, header).read()
+
+
+class _Matrix:
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, param: ir.ParamDecl, header: int) -> None:
+        self.grid, self.vocabulary, self.param, self.header = grid, vocabulary, param, header
+        self.top, self.slots = grid.head[header], slots_of(param, vocabulary.model)
+        self.warnings: list[Diagnostic] = []
+        last = max(column for column, cell in enumerate(self.top) if cell)
+        self.rows = body_rows(grid, header, len(self.top), last + 1)
+        first = next(k for k in range(last + 1) if self.top[k] or grid.has(self.rows, k).any())
+        self.side = list(range(first, first + param.arity - 1))
+        if (
+            param.arity == 1
+            and len(self.rows)
+            and vocabulary.name(grid.text(self.rows[0], first)) == param.name
+        ):
+            first += 1
+        self.across: Ints = np.arange(first + param.arity - 1, len(self.top))
+
+    def read(self) -> Dataset:
+        grid, model = self.grid, self.vocabulary.model
+        order = self._order()
+        self._leave_out_totals()
+        row_of, column_of = np.nonzero(grid.has(self.rows[:, None], self.across[None, :]))
+        values = Field(self.rows[row_of], self.across[column_of])
+        speller = Speller(grid, [values])
+        margins = [*(Field(self.rows, column) for column in self.side), Field(self.header, self.across)]
+        fields, keys, labels = [], [], []
+        for slot, margin in zip(self.slots, (margins[position] for position in order), strict=True):
+            chosen = column_of if margin is margins[-1] else row_of
+            has = grid.has(margin.rows, margin.columns)
+            for blank in chosen[~has[chosen]][:1]:
+                message = f"this key is blank, but has values of `{self.param.name}`"
+                hint = "fill it in, or remove the totals, units or notes that stand there"
+                raise error("E214", message, margin.at(grid.locator, blank), hint)
+            cells = speller.keys(margin, slot.numeric)
+            fields.append(margin.take(chosen))
+            keys.append(cells.take(chosen))
+            labels.append((cells.take(np.flatnonzero(has)), margin.take(np.flatnonzero(has))))
+        places = GridPlaces(grid.locator, [*fields, values])
+        tables = [Table(self.param.name, tuple(keys), speller.values(values, self.param), grid.whole, places)]
+        for name, parts in implied_sets(self.param, model):
+            # A label is a member even if its row is blank; a pair is one only where its cell is filled.
+            columns = [labels[parts[0]]] if len(parts) == 1 else [(keys[k], fields[k]) for k in parts]
+            places = GridPlaces(grid.locator, [field for _, field in columns])
+            tables.append(
+                Table(name, tuple(cells for cells, _ in columns), None, grid.whole, places, "implied")
+            )
+        return Dataset(tuple(tables), tuple(self.warnings))
+
+    def _order(self) -> list[int]:
+        """For each subscript, its place among the side columns and the top row, as the corner says."""
+        corner = [self.top[column] if column < len(self.top) else "" for column in self.side]
+        names = ", ".join(slot.heading for slot in self.slots)
+        hint = (
+            f"give it the columns {names} and {self.param.name}, or write a matrix with keys down and across"
+        )
+        across = [self.top[column] for column in self.across if self.top[column]]
+        span = self.grid.at(self.header, self.side[0] if self.side else 0)
+        if not across or loose(across[-1]) in ("value", "values") or (not corner and len(self.rows) != 1):
+            raise error("E219", f"it is not clear how this table gives `{self.param.name}`", span, hint)
+        if any(map(looks_numeric, corner)):
+            hint = "add a row of keys above it and a column of keys to its left, with a blank corner"
+            raise error("E219", f"this matrix of `{self.param.name}` has a number in its corner", span, hint)
+        if not corner:
+            return [0]
+        down, *top = re.split(r"[\\/]", corner[-1], maxsplit=1)
+        return self._by_headings([*corner[:-1], down.strip(), top[0].strip() if top else ""])
+
+    def _by_headings(self, headings: Sequence[str]) -> list[int]:
+        columns = self.vocabulary.columns(headings)
+        found = self.vocabulary.assign(self.slots, columns)
+        rest = [column for column in columns if column not in found]
+        order = [(column or rest.pop(0)) for column in found]
+        for slot, column in zip(self.slots, order, strict=True):
+            if self.vocabulary.is_key(column.name) and column not in found and not self._fits(slot, column):
+                message = f"`{column.heading}` is no subscript of `{self.param.name}`"
+                span = self.grid.at(self.header, self.side[min(column.position, len(self.side) - 1)])
+                raise error(
+                    "E213", message, span, f"head these keys `{slot.heading}`, or leave the corner blank"
+                )
+        return [column.position for column in order]
+
+    def _fits(self, slot: Slot, column: Column) -> bool:
+        return self.vocabulary.set_of(column.name) in slot.sets
+
+    def _leave_out_totals(self) -> None:
+        grid = self.grid
+        if grid.typed or not len(self.rows) or self.param.type == "text":
+            return
+        last = max(int(column) for column in self.across if self.top[column])
+        side = [grid.text(self.rows[-1], column) for column in self.side]
+        row_label, column_label = total_label(side), total_label([self.top[last]])
+        if row_label is None and column_label is None:
+            return
+        across = self.across[self.across <= last]
+        has = grid.has(self.rows[:, None], across[None, :])
+        row_of, column_of = np.nonzero(has)
+        numbers, field = np.full(has.shape, np.nan), Field(self.rows[row_of], across[column_of])
+        numbers[has] = Speller(grid, [field]).values(field, self.param).numbers
+        if row_label is not None:
+            left_out, span = adds_up(list(numbers.T)), grid.at(self.rows[-1], self.side[row_label])
+            self.warnings.append(totals_warning(side[row_label], "row", left_out, span))
+            self.rows = self.rows[:-1] if left_out else self.rows
+        if column_label is not None:
+            left_out, span = adds_up(list(numbers)), grid.at(self.header, last)
+            self.warnings.append(totals_warning(self.top[last], "column", left_out, span))
+            self.across = self.across[self.across != last] if left_out else self.across

@@ -1,0 +1,158 @@
+"""Works out from a header which sets and parameters a long table gives, and from which columns."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.data.slots import Input, Slot, slots_of
+from rmsdsl.dsl.data.tabular.grid import Grid, as_texts
+from rmsdsl.dsl.data.tabular.headings import Column, Vocabulary
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting, error
+from rmsdsl.dsl.resolve.data import data_target
+
+
+@dataclass(frozen=True)
+class Use:
+    """The columns that give one set or parameter: a key for each slot, and a parameter's `values`."""
+
+    target: Input
+    slots: tuple[Slot, ...]
+    keys: tuple[Column, ...]
+    values: Column | None = None
+    role: Literal["given", "implied"] = "given"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The data starts below the row `header`. `named_keys` are the columns headed by a letter or a set."""
+
+    header: int
+    columns: Sequence[Column]
+    uses: Sequence[Use]
+    named_keys: Sequence[Column] = ()
+
+    @cached_property
+    def keys(self) -> list[Column]:
+        keys = {*self.named_keys, *(key for use in self.uses for key in use.keys)}
+        return sorted(keys, key=lambda column: column.position)
+
+    @cached_property
+    def read(self) -> list[Column]:
+        return [*self.keys, *(use.values for use in self.uses if use.values)]
+
+
+class Header:
+    """A row of a grid, taken as the header of a long table."""
+
+    def __init__(self, grid: Grid, vocabulary: Vocabulary, row: int) -> None:
+        self.grid, self.vocabulary, self.row, self.model = grid, vocabulary, row, vocabulary.model
+        self.columns = vocabulary.columns(grid.head[row])
+        self.keys = [column for column in self.columns if vocabulary.is_key(column.name)]
+        self.values = [column for column in self.columns if vocabulary.parameter(column.name)]
+
+    def column(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.name == name), None)
+
+    def fit(self, target: Input, values: Column | None = None) -> Use | None:
+        """How the columns give `target`, if there is one for each of its keys."""
+        slots = slots_of(target, self.model)
+        keys = tuple(filter(None, self.vocabulary.assign(slots, self.columns)))
+        return Use(target, slots, keys, values) if len(keys) == len(slots) else None
+
+    def require(self, target: Input, values: Column | None = None) -> Use:
+        if use := self.fit(target, values):
+            return use
+        slots = slots_of(target, self.model)
+        found = self.vocabulary.assign(slots, self.columns)
+        slot = slots[found.index(None)]
+        rivals = [c for c in self.keys if c not in found and self.vocabulary.set_of(c.name) in slot.sets]
+        wanted = " or ".join(f"`{name}`" for name in (*slot.letters[:1], *slot.sets[:1]))
+        message = f"`{target.name}` needs a key column headed {wanted}"
+        hint = f"the header must hold: {', '.join(slot.heading for slot in slots)}"
+        if rivals:
+            message = f"it is not clear which column is the key `{slot.heading}` of `{target.name}`"
+        elif not self.keys and len(slots) > 1 and values:
+            hint += f"; a matrix is read from a file or sheet named `{target.name}`"
+        raise error("E213", message, self.grid.at(self.row, (values or self.columns[0]).position), hint)
+
+    def plan(self, uses: Sequence[Use]) -> Plan:
+        return Plan(self.row, self.columns, uses, self.keys)
+
+    def all_uses(self, titled: Input | None) -> list[Use]:
+        """All that the columns give. `titled` is what the file or sheet is named after."""
+        errors = list(self.mistakes())
+        uses: list[Use] = []
+        for column in self.values:
+            with collecting(errors):
+                target = self.model.inputs.get(column.name) or data_target(
+                    self.model, column.name, self.grid.at(self.row, column.position)
+                )
+                uses.append(self.require(target, column))
+        taken = {key for use in uses for key in use.keys}
+        for column in self.keys:
+            members = self.model.inputs.get(column.name)
+            if members and members.arity and column not in taken:
+                with collecting(errors):
+                    uses.append(self.require(members))
+        if errors:
+            raise ModelError(*errors, *self.unread(self.plan(uses)))
+        if isinstance(titled, ir.SetDecl) and titled.dimension > 1 and (use := self.fit(titled)):
+            return [Use(use.target, use.slots, use.keys, role="implied"), *uses]
+        return uses or self._sets_alone()
+
+    def _sets_alone(self) -> list[Use]:
+        """Key columns with no values are lists side by side, or the rows of the one tuple set they fit."""
+        lists = [self.fit(members) for key in self.keys if (members := self.model.inputs.get(key.name))]
+        if len(lists) == sum(bool(c.heading) for c in self.columns) and all(lists) and self._has_no_repeats():
+            return list(filter(None, lists))
+        tuples = [
+            s
+            for s in self.model.inputs.values()
+            if isinstance(s, ir.SetDecl) and len(slots_of(s, self.model)) > 1
+        ]
+        fitting = [use for use in map(self.fit, tuples) if use and set(self.keys) <= set(use.keys)]
+        if len(fitting) > 1:
+            names = " and ".join(f"`{use.target.name}`" for use in fitting[:2])
+            hint = (
+                f'name the file or sheet after the set, or write `data {fitting[0].target.name} from "..."`'
+            )
+            raise error("E219", f"these columns fit both {names}", self.grid.at(self.row, 0), hint)
+        return [Use(use.target, use.slots, use.keys, role="implied") for use in fitting]
+
+    def _has_no_repeats(self) -> bool:
+        rows = self.grid.below(self.row)
+        columns = (as_texts(self.grid.take(rows, key.position)) for key in self.keys)
+        return all(len(set(texts) - {""}) == len(texts) - texts.count("") for texts in columns)
+
+    def mistakes(self) -> Iterator[Diagnostic]:
+        """Headings that fit several names, or repeat one. A set may head a column for each of its keys."""
+        seen: Counter[str] = Counter()
+        for column in self.columns:
+            names = self.vocabulary.candidates(column.heading)
+            seen[column.name] += 1
+            is_set = isinstance(self.model.declarations.get(column.name), ir.SetDecl)
+            if len(names) > 1:
+                message = f"the heading `{column.heading}` could be `{names[0]}` or `{names[1]}`"
+                hint = "spell it as the model does"
+            elif column.name and seen[column.name] == 2 and not is_set:
+                message = f"two columns are headed `{column.name}`"
+                hint = "keep one; two keys of one set are headed by two index letters, or both by the set"
+            else:
+                continue
+            yield Diagnostic("E212", message, self.grid.at(self.row, column.position), hint)
+
+    def unread(self, plan: Plan) -> Iterator[Diagnostic]:
+        """A warning for each column that matches nothing; the first twenty will do."""
+        read = set(plan.read)
+        for column in [c for c in self.columns if c.heading and not c.name and c not in read][:20]:
+            if not self.vocabulary.candidates(column.heading):
+                message = (
+                    f"the column `{column.heading[:60]}` matches no set, index or parameter, and is not read"
+                )
+                hint = self.vocabulary.nearest(column.heading) or "rename it if it holds data for the model"
+                yield Diagnostic("W220", message, self.grid.at(self.row, column.position), hint)
