@@ -81,15 +81,18 @@ class Model:
         time_limit: float | None = None,
         gap: float | None = None,
         explain: bool = False,
+        fix: FilePath | Solution | Mapping[str, Any] | None = None,
     ) -> Solution:
         """Solve with `highs`, `scip` or `ampl:NAME`; by default HiGHS, or SCIP if the model is not linear.
 
-        With `explain`, a model with no solution comes back with the reason.
+        With `explain`, a model with no solution comes back with the reason. `fix` gives values to
+        variables, from a file, an earlier solution, or by name as in `with_data`; the others are solved for,
+        and the solution's `violations` lists what does not hold.
         """
         from rmsdsl.results.solving import solve_problem
         from rmsdsl.solvers import Options
 
-        return solve_problem(self._problem, objective, Options(solver, time_limit, gap), explain=explain)
+        return solve_problem(self._problem, objective, Options(solver, time_limit, gap), explain, fix)
 
 
 def load(

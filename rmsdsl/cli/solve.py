@@ -1,10 +1,19 @@
 """`rmsdsl solve`."""
 
+from __future__ import annotations
+
+import os
+import shutil
 import sys
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from rmsdsl.cli.common import (
+    FILE,
     NO_SOLUTION,
     Amount,
     Inputs,
@@ -14,6 +23,16 @@ from rmsdsl.cli.common import (
     print_json,
     show_warnings,
 )
+
+if TYPE_CHECKING:
+    from rmsdsl.problem import Problem
+    from rmsdsl.results.progress import ProgressLine
+    from rmsdsl.results.solution import Solution
+    from rmsdsl.solvers import Options
+
+_ROWS_ON_A_TERMINAL = 15
+_WIDTH_IN_A_PIPE = 160
+_INTERRUPTED = 130
 
 
 @click.command("solve")
@@ -31,6 +50,23 @@ from rmsdsl.cli.common import (
     metavar="G",
     help="Stop within this share of the optimum, such as 0.01. [default: 0]",
 )
+@click.option("--explain", is_flag=True, help="If the model is infeasible or unbounded, say why.")
+@click.option(
+    "--fix",
+    type=FILE,
+    metavar="FILE",
+    help="Fix variables to the values in FILE, and list what they violate.",
+)
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    type=FILE,
+    metavar="FILE",
+    multiple=True,
+    help="Also write the solution as .csv, .xlsx or .json.",
+)
+@click.option("--all", "show_all", is_flag=True, help="Do not cut long tables short on a terminal.")
 @json_option
 def command(
     inputs: Inputs,
@@ -38,17 +74,76 @@ def command(
     solver: str | None,
     time_limit: float | None,
     gap: float | None,
+    explain: bool,
+    fix: Path | None,
+    outputs: tuple[Path, ...],
+    show_all: bool,
     as_json: bool,
 ) -> None:
-    """Solve the model and print the solution."""
-    from rmsdsl.results.solving import solve_problem
-    from rmsdsl.solvers import Options, quiet_stdout
+    """Solve the model and print the solution. Ctrl-C stops the solver and keeps the best one so far."""
+    from rmsdsl.compiling import _refuse_inputs
+    from rmsdsl.results.export import SUFFIXES
+    from rmsdsl.solvers import Options
 
-    with quiet_stdout():
-        solution = solve_problem(inputs.load()._problem, objective, Options(solver, time_limit, gap))
+    try:
+        options = Options(solver, time_limit, gap)
+    except ValueError as failure:
+        raise click.UsageError(f"{failure}.") from None
+    for path in outputs:
+        if path.suffix.lower() not in SUFFIXES:
+            raise click.BadParameter(
+                f"{path} must end in one of {', '.join(SUFFIXES)}.", param_hint="--output"
+            )
+    problem = inputs.load()._problem
+    _refuse_inputs(problem, list(outputs))
+    solution = _solved(problem, objective, options, explain, fix)
     show_warnings(solution.diagnostics)
+    if not as_json:
+        _print(solution, show_all)
+    for path in outputs:
+        # A file from an earlier run is worth more than one that holds only a status.
+        if solution.ok or solution.violations:
+            solution.export(path)
+            click.echo(f"wrote {path}", err=True)
+        else:
+            click.echo(f"{path} is not written, as there is no solution", err=True)
     if as_json:
         print_json(solution.to_dict())
-    else:
-        click.echo(f"{solution.status}: {solution.objective}")
     sys.exit(0 if solution.ok else NO_SOLUTION)
+
+
+def _solved(
+    problem: Problem, objective: str | None, options: Options, explain: bool, fix: Path | None
+) -> Solution:
+    from rmsdsl.results.solving import solve_problem
+    from rmsdsl.solvers import quiet_stdout
+
+    try:
+        with quiet_stdout(), _progress() as line:
+            if line is None:
+                return solve_problem(problem, objective, options, explain, fix)
+            problem = replace(problem, progress=line.grounding)
+            return solve_problem(problem, objective, options, explain, fix, line.watch)
+    except KeyboardInterrupt:
+        # A solver may still be running, and would crash an interpreter that shuts down around it.
+        click.echo("\nAborted!", err=True)
+        os._exit(_INTERRUPTED)
+
+
+def _progress() -> AbstractContextManager[ProgressLine | None]:
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from rmsdsl.results.progress import progress_line
+
+    return progress_line()
+
+
+def _print(solution: Solution, show_all: bool) -> None:
+    from rmsdsl.results.printing import Page, solution_lines
+
+    page = Page(_WIDTH_IN_A_PIPE)
+    if sys.stdout.isatty():
+        page = Page(shutil.get_terminal_size().columns, None if show_all else _ROWS_ON_A_TERMINAL)
+    click.echo("\n".join(solution_lines(solution, page)))
+    if solution.status in ("infeasible", "unbounded") and not (solution.explanation or solution.violations):
+        click.echo("help: `--explain` tells why", err=True)

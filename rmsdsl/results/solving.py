@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Floats
-from rmsdsl.dsl.diagnostics import ModelError
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
 from rmsdsl.dsl.ground import Instance
 from rmsdsl.problem import Grounded, Problem
+from rmsdsl.results.layout import format_value
 from rmsdsl.results.solution import Solution, Tables
 from rmsdsl.results.values import Values
 from rmsdsl.solvers import Options, Outcome, Watch, solve_matrix
+from rmsdsl.solvers.verifying import same_objective
+
+if TYPE_CHECKING:
+    from rmsdsl.results.fixing import Fixings
 
 
 def solve_problem(
@@ -20,17 +26,43 @@ def solve_problem(
     objective: str | None,
     options: Options,
     explain: bool = False,
+    fix: Fixings | None = None,
     watch: Watch | None = None,
 ) -> Solution:
     """With `explain`, an infeasible or unbounded model comes back with the reason."""
     grounded = problem.ground_for(objective)
-    outcome = solve_matrix(grounded.matrix, options, watch=watch, instance=grounded.instance)
-    solution = solution_of(grounded, outcome)
-    if explain and outcome.status in ("infeasible", "unbounded"):
-        from rmsdsl.explaining import explain_outcome
+    if watch:
+        watch("solving")
+    if fix is not None:
+        from rmsdsl.results.fixing import solve_fixed
 
-        return replace(solution, explanation=explain_outcome(grounded, outcome, options))
+        grounded, solution = solve_fixed(grounded, fix, options, watch)
+    else:
+        outcome = solve_matrix(grounded.matrix, options, watch=watch, instance=grounded.instance)
+        solution = _confirmed(solution_of(grounded, outcome), grounded, outcome)
+    if explain and solution.status in ("infeasible", "unbounded") and not solution.violations:
+        from rmsdsl.explaining import explain_status
+
+        if watch:
+            watch(f"looking for the reason why it is {solution.status}")
+        return replace(solution, explanation=explain_status(grounded, solution.status, options))
     return solution
+
+
+def _confirmed(solution: Solution, grounded: Grounded, outcome: Outcome) -> Solution:
+    """A proved optimum of the matrix counts only if the objective as written has the same value there."""
+    claimed, written = outcome.objective, solution.objective
+    if solution.status != "optimal" or claimed is None or claimed != outcome.bound:
+        return solution
+    if written is not None and math.isclose(claimed, written, rel_tol=1e-6, abs_tol=1e-4):
+        return solution
+    objective = grounded.problem.definition.declarations[grounded.matrix.goals[0].name]
+    message = (
+        f"the solver has {claimed:.10g} for `{objective.name}`, but as written it is {format_value(written)}"
+    )
+    hint = "make the bounds of its variables as tight as they can be, or try another `--solver`"
+    warning = Diagnostic("W502", message, objective.name_span, hint)
+    return replace(solution, status="feasible", diagnostics=(*solution.diagnostics, warning))
 
 
 def solution_of(grounded: Grounded, outcome: Outcome) -> Solution:
@@ -52,11 +84,13 @@ def solution_of(grounded: Grounded, outcome: Outcome) -> Solution:
     written = grounded.problem.definition.all(ir.Objective)
     objectives = {each.name: _value(grounded.instance, each, point) for each in written}
     value = objectives.get(name, outcome.objective) if name else None
-    is_closed = outcome.bound is not None and outcome.bound == outcome.objective
+    bound = outcome.bound
+    if bound is not None and value is not None and same_objective(grounded.matrix, bound, value):
+        bound = value
     return replace(
         solution,
         objective=value,
-        bound=value if is_closed and math.isclose(value or 0, outcome.bound or 0) else outcome.bound,
+        bound=bound,
         objectives=objectives,
         _tables=_tables(grounded, outcome, point),
     )

@@ -14,7 +14,7 @@ import numpy as np
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.dsl.matrix import Matrix
-from rmsdsl.solvers.outcome import Options, Outcome, Request, Watch
+from rmsdsl.solvers.outcome import Options, Outcome, Request, Standing, Watch
 from rmsdsl.solvers.scaling import row_place, scale
 from rmsdsl.solvers.verifying import broken_rows, crossed, same_objective, tidied
 
@@ -43,7 +43,7 @@ def solve_matrix(
     if solver == "highs":
         matrix.require_linear("HiGHS")
     scaled = scale(matrix)
-    follow: Watch | None = (lambda standing: watch(scaled.standing(standing))) if watch else None
+    follow = (lambda standing: watch(scaled.standing(standing))) if watch else None
     solve = _Solve(_back_end(solver, matrix, instance), options, began, follow)
     outcome = scaled.outcome(solve.checked(scaled.matrix, start))
     if not matrix.goals:
@@ -72,7 +72,7 @@ class _Solve:
     back_end: BackEnd
     options: Options
     began: float
-    watch: Watch | None
+    watch: Callable[[Standing], None] | None
     interrupted: bool = False
 
     def checked(self, matrix: Matrix, start: Floats | None = None) -> Outcome:

@@ -69,7 +69,8 @@ class Standing:
     nodes: int
 
 
-Watch = Callable[[Standing], None]
+# Told a solver's standing, or in words what is being done.
+Watch = Callable[[Standing | str], None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ class Request:
     matrix: Matrix
     options: Options
     start: Floats | None = None
-    watch: Watch | None = None
+    watch: Callable[[Standing], None] | None = None
     strict: bool = False
 
 

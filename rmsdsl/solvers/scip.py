@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ import pyscipopt
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.solvers.failure import failed
-from rmsdsl.solvers.outcome import Outcome, Request, Standing, Status, Watch, finite
+from rmsdsl.solvers.outcome import Outcome, Request, Standing, Status, finite
 from rmsdsl.solvers.running import run_interruptibly
 from rmsdsl.solvers.scip_model import ScipModel
 
@@ -60,7 +61,7 @@ def _configure(scip: Any, request: Request) -> None:
         scip.disablePropagation()
 
 
-def _follow(scip: Any, watch: Watch) -> None:
+def _follow(scip: Any, watch: Callable[[Standing], None]) -> None:
     def on_event(model: Any, event: Any) -> None:
         best = finite(model.getSolObjVal(model.getBestSol())) if model.getNSols() else None
         watch(Standing(best, finite(model.getDualbound()), model.getNNodes()))

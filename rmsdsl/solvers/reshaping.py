@@ -1,0 +1,89 @@
+"""Matrices made from another one: a part of it, or one whose rows may give way."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.matrix import Goal, Matrix, Rows
+
+
+def entries_of(rows: Rows, chosen: Ints) -> Ints:
+    """The positions in `rows.values` of the entries of some rows."""
+    counts = rows.starts[chosen + 1] - rows.starts[chosen]
+    return np.repeat(rows.starts[chosen] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+
+
+def columns_of(matrix: Matrix, columns: Ints) -> Ints:
+    """The real columns among these, and those that the nonlinear terms among them depend on."""
+    for run in reversed(matrix.nonlinear):
+        terms = np.unique(columns[(columns >= run.start) & (columns < run.start + len(run))]) - run.start
+        inner = (argument.rows.columns[entries_of(argument.rows, terms)] for argument in run.arguments)
+        columns = np.concatenate([columns, *inner])
+    return np.unique(columns[columns < matrix.column_count])
+
+
+def part_of(matrix: Matrix, chosen: Ints) -> Matrix:
+    """Some rows, and no goal. A linear matrix keeps only the columns that they use."""
+    entries = entries_of(matrix.rows, chosen)
+    starts = np.concatenate([[0], np.cumsum(np.diff(matrix.rows.starts)[chosen])])
+    columns, used = matrix.rows.columns[entries], np.arange(matrix.column_count)
+    if not matrix.nonlinear:
+        used, columns = np.unique(columns, return_inverse=True)
+    return Matrix(
+        matrix.title,
+        matrix.lower[used],
+        matrix.upper[used],
+        matrix.integer[used],
+        Rows(starts, columns, matrix.rows.values[entries]),
+        matrix.row_lower[chosen],
+        matrix.row_upper[chosen],
+        goals=(),
+        variables=(),
+        constraints=(),
+        nonlinear=matrix.nonlinear,
+    )
+
+
+def rows_from(count: int, owners: Ints, columns: Ints, values: Floats) -> Rows:
+    """`count` rows from entries in any order."""
+    order = np.lexsort((columns, owners))
+    starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
+    return Rows(starts, columns[order].astype(np.int32), values[order])
+
+
+def elastic(matrix: Matrix, prices: Floats) -> Matrix:
+    """Each row may pass its limits, at a price for each unit, and the goal is to pay least.
+
+    The columns added for that follow the matrix's own.
+    """
+    raised, lowered = (np.flatnonzero(np.isfinite(side)) for side in (matrix.row_lower, matrix.row_upper))
+    owners, first = np.concatenate([raised, lowered]), matrix.column_count
+    added = np.arange(first, first + len(owners), dtype=np.int32)
+
+    def shifted(rows: Rows) -> Rows:
+        return replace(rows, columns=np.where(rows.columns < first, rows.columns, rows.columns + len(added)))
+
+    return replace(
+        matrix,
+        lower=np.append(matrix.lower, np.zeros(len(added))),
+        upper=np.append(matrix.upper, np.full(len(added), np.inf)),
+        integer=np.append(matrix.integer, np.zeros(len(added), np.bool_)),
+        rows=rows_from(
+            len(matrix.rows),
+            np.concatenate([matrix.rows.row_of_entries(), owners]),
+            np.concatenate([shifted(matrix.rows).columns, added]),
+            np.concatenate([matrix.rows.values, np.ones(len(raised)), -np.ones(len(lowered))]),
+        ),
+        goals=(Goal("violation", False, added, prices[owners]),),
+        nonlinear=tuple(
+            replace(
+                run,
+                start=run.start + len(added),
+                arguments=tuple(replace(argument, rows=shifted(argument.rows)) for argument in run.arguments),
+            )
+            for run in matrix.nonlinear
+        ),
+    )
