@@ -41,6 +41,8 @@ class Instance:
     store: Store
     errors: list[Diagnostic] = field(default_factory=list)
     _given: dict[str, tuple[Given, tuple[tuple[Atom, ...], ...]]] = field(default_factory=dict)
+    _aside: dict[str, Given] = field(default_factory=dict)
+    _rows: dict[str, dict[tuple[Atom, ...], int]] = field(default_factory=dict)
 
     @property
     def model(self) -> ir.Model:
@@ -87,11 +89,19 @@ class Instance:
 
     def place(self, name: str, key: Sequence[Atom] = ()) -> Span:
         """Where the data gives one member or value; where it does not, the declaration."""
-        if entries := self.given(name):
-            keys = Keys((entries.keys,) if entries.keys else ()).to_list()
-            if tuple(key) in keys and len(self._given[name][0].positions):
-                return self._given[name][0].place(keys.index(tuple(key)), 0 if entries.values is None else -1)
-        return self.model.declarations[name].name_span
+        if name not in self._rows:
+            entries = self.given(name)
+            keys = Keys((entries.keys,) if entries.keys else ()).to_list() if entries else []
+            self._rows[name] = {key: row for row, key in enumerate(keys)}
+        if (row := self._rows[name].get(tuple(key))) is None:
+            return self.model.declarations[name].name_span
+        return self._given[name][0].place(row, 0 if name in self.store.sets else -1)
+
+    def set_aside(self, name: str) -> list[tuple[tuple[Atom, ...], Span]]:
+        """The arcs in the data that their set was left without, being repeated or outside its `within`."""
+        aside = self._aside[name]
+        members = Keys((tuple(map(self.store.symbols.decode, aside.columns)),)).to_list()
+        return [(member, aside.place(row, 0)) for row, member in enumerate(members)]
 
     def evaluate(
         self, domain: ir.Domain, exprs: Sequence[ir.Expr], point: Floats | None = None
@@ -186,7 +196,7 @@ def _declare(
         if len(given.positions):
             instance._given[name] = given, ()
     elif isinstance(declaration, ir.SetDecl):
-        given, covered = bind_set(evaluator, declaration, index, tables)
+        given, covered, instance._aside[name] = bind_set(evaluator, declaration, index, tables)
         if len(covered):
             empty = index.keys(store.symbols).to_list(np.setdiff1d(covered, given.positions))
             instance._given[name] = given, tuple(empty)

@@ -21,11 +21,14 @@ from rmsdsl.dsl.ground.store import Family, Index
 
 def bind_set(
     evaluator: Evaluator, declaration: ir.SetDecl, index: Index, tables: Sequence[Table]
-) -> tuple[Given, Ints]:
-    """Store the set's members. Gives those that came from data, and the subscripts that data covers."""
+) -> tuple[Given, Ints, Given]:
+    """Store the set's members. Gives the rows of data that are kept, the subscripts that data covers,
+    and the rows that are set aside.
+    """
     store, name = evaluator.store, declaration.name
     store.require_size(index.size, f"set `{name}`", declaration.name_span)
     given, covered = _given_members(evaluator, declaration, index, tables)
+    given, aside = _screened(evaluator, declaration, index, given)
     _check_members(evaluator, declaration, index, given.positions, given.columns, given)
     owner, columns, known = given.positions, given.columns, None
     rest = others(covered, index.size)
@@ -37,7 +40,7 @@ def bind_set(
                 evaluator, declaration, index, spread(0, len(members)), members.columns, formula.span
             )
             store.sets[name] = Family(Groups.single(members))
-            return given, covered
+            return given, covered, aside
         rows, computed = sets.for_rows(evaluator, formula, index.frame(rest)).flat(evaluator, formula)
         _check_members(evaluator, declaration, index, rest[rows], computed, formula.span)
         owner = np.concatenate([owner, rest[rows]])
@@ -45,7 +48,7 @@ def bind_set(
     elif len(rest):
         known = np.isin(np.arange(index.size), covered)
     store.sets[name] = Family(Groups.of(owner, columns, index.size, distinct=True), known)
-    return given, covered
+    return given, covered, aside
 
 
 def _given_members(
@@ -78,10 +81,25 @@ def _given_members(
         given = given.take(first_occurrences([given.positions.view(np.float64), *given.columns]))
     else:
         given = given.take(np.flatnonzero(source[given.positions] == given.table_of_row))
-        if repeat := given.first_repeat([given.positions.view(np.float64), *given.columns]):
+    return given, np.flatnonzero(source >= 0)
+
+
+def _screened(
+    evaluator: Evaluator, declaration: ir.SetDecl, index: Index, given: Given
+) -> tuple[Given, Given]:
+    """A repeated member is an error. Among a graph's arcs, it and a member outside `within` are set aside
+    instead: the precedence statement reports them in its own terms.
+    """
+    keys = [given.positions.view(np.float64), *given.columns]
+    if all(graph.arcs != declaration.name for graph in evaluator.store.model.all(ir.Precedence)):
+        if repeat := given.first_repeat(keys):
             member = _show_member(evaluator, given.columns, repeat[0])
             raise given.twice(f"the member {member} of {declaration.name}", repeat)
-    return given, np.flatnonzero(source >= 0)
+        return given, given.take(given.positions[:0])
+    kept = first_occurrences(keys)
+    if within := declaration.within:
+        kept = kept[inside(evaluator, given.columns, within, index.frame(given.positions))[kept]]
+    return given.take(kept), given.take(others(kept, len(given.positions)))
 
 
 def _encode_members(evaluator: Evaluator, cells: Sequence[Cells], within: ir.Expr | None) -> Columns:

@@ -23,11 +23,13 @@ FACTS = {
     "reduction": "the arcs that no others imply",
     "earliest": "first station that the task can be on",
     "latest": "last station that the task can be on",
+    "known_station": "station of the task in a line that keeps to the upper bounds",
     "min_stations": "lower bound on the number of stations",
     "max_stations": "number of stations that is given, or known to be enough",
     "min_cycle_time": "lower bound on the cycle time",
     "max_cycle_time": "cycle time that is given, or known to be enough",
 }
+_BY_TASK = ("earliest", "latest", "known_station")
 
 
 def resolve_precedence(syntax: Syntax, names: Names) -> list[ir.Statement]:
@@ -40,11 +42,25 @@ def resolve_precedence(syntax: Syntax, names: Names) -> list[ir.Statement]:
     if not {"tasks", "arcs"} <= roles.keys():
         hint = "write `precedence: tasks = Tasks, arcs = Arcs`"
         raise error("E400", "a precedence statement needs `tasks` and `arcs`", syntax.span, hint)
+    if "times" not in roles and "cycle_time" in roles:
+        raise error(
+            "E400", "a `cycle_time` needs `times`", syntax.span, "add `times = NAME` to the statement"
+        )
     wanted = [(fact[0], fact.present[-1]) for fact in (facts.present if facts else ())]
     declarations = [_declare(fact, name, roles, names) for fact, name in wanted]
     gives = tuple((fact.text, name.text) for fact, name in wanted)
     text = description.text if description else ""
     return [ir.Precedence(**roles, gives=gives, description=text, span=syntax.span), *declarations]
+
+
+def task_subscript(times: ir.Declaration, tasks: str) -> int:
+    """Which subscript of the times is the task: the one that runs over the tasks, or else the first."""
+    over_tasks = (
+        binder.names[0]
+        for binder in times.domain.binders
+        if isinstance(binder.set, ir.SetRef) and binder.set.name == tasks
+    )
+    return times.domain.names.index(next(over_tasks, times.domain.names[0]))
 
 
 def _role(role: Syntax, name: Syntax, names: Names) -> str:
@@ -85,7 +101,7 @@ def _declare(fact: Syntax, name: Syntax, roles: dict[str, str], names: Names) ->
     else:
         letters = (x for x, s in names.declared.items() if isinstance(s, ir.IndexDecl) and s.set == tasks)
         binder = ir.Binder((next(letters, ir.fresh_name("i", names.written)),), tasks, span=span)
-        domain = ir.Domain((binder,) if fact.text in ("earliest", "latest") else (), span=span)
+        domain = ir.Domain((binder,) if fact.text in _BY_TASK else (), span=span)
         declaration = ir.ParamDecl(name.text, domain, "real" if "cycle" in fact.text else "int", **common)
     names.declare(name, declaration)
     return declaration

@@ -1,0 +1,145 @@
+"""A graph with its times, and the bounds that follow for a line."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rmsdsl.dsl.cells import Atom, Floats, Ints, all_whole
+from rmsdsl.dsl.precedence.graph import Graph
+from rmsdsl.dsl.precedence.heuristic import Plan, rules
+from rmsdsl.dsl.precedence.lower_bounds import StationBounds, station_bounds
+
+# Tasks of 0.1 and 0.2 fit a cycle time of 0.3.
+_ROUNDING_SLACK = 1e-10
+# With fractional times, a search for a cycle time stops this near its goal.
+_PRECISION = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """`times` has a row for each task and a column for each `equipment`, infinite where that cannot do it.
+
+    With times by task alone there is one column and no `equipment`. `limits` says how many stations may
+    have each. The bounds need a graph without errors, and a `cycle_time` or a number of `stations`.
+    """
+
+    graph: Graph
+    times: Floats
+    equipment: Sequence[Atom]
+    limits: Floats
+    cycle_time: float | None
+    stations: int | None
+
+    @cached_property
+    def usable_times(self) -> Floats:
+        return np.where(self.limits >= 1, self.times, np.inf)
+
+    @cached_property
+    def fastest(self) -> Floats:
+        fastest: Floats = self.usable_times.min(axis=1, initial=np.inf)
+        return fastest
+
+    def room(self, cycle_time: float) -> float:
+        """The largest load that meets a cycle time."""
+        cycle_time = min(cycle_time, self._longest_load)
+        if self._whole:
+            return float(math.floor(cycle_time + _ROUNDING_SLACK))
+        return cycle_time * (1 + _ROUNDING_SLACK)
+
+    @cached_property
+    def station_bounds(self) -> StationBounds:
+        return station_bounds(self.graph, self.fastest, self.room(self.max_cycle_time))
+
+    @property
+    def earliest(self) -> Ints:
+        return self.station_bounds.up_to
+
+    @property
+    def latest(self) -> Ints:
+        return self.max_stations + 1 - self.station_bounds.onwards
+
+    @property
+    def min_stations(self) -> int:
+        return self.station_bounds.best
+
+    @property
+    def max_stations(self) -> int:
+        if self.stations is not None:
+            return self.stations
+        # If there is any line, there is one with no empty station.
+        return self.plan.stations if self.plan else len(self.graph.tasks)
+
+    @cached_property
+    def min_cycle_time(self) -> float:
+        """A cycle time that needs too many stations rules out all below it, so it is found by bisection."""
+        if not self.graph.tasks:
+            return 0.0
+        low = max(float(self.fastest.max()), float(self.fastest.sum()) / self.max_stations)
+        low = trial = float(math.ceil(low)) if self._whole else low
+        high = min(low + float(self.fastest.max()), math.inf if self.cycle_time is None else self.cycle_time)
+        while trial <= high - self._step(high):
+            if station_bounds(self.graph, self.fastest, self.room(trial)).best <= self.max_stations:
+                high = trial
+            else:
+                low = trial + self._whole
+            trial = self._between(low, high)
+        return low
+
+    @property
+    def max_cycle_time(self) -> float:
+        if self.cycle_time is not None:
+            return self.cycle_time
+        return max(self.plan.cycle_time if self.plan else self._longest_load, self.min_cycle_time)
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """The best line that the priority rules find within what is given."""
+        if self.cycle_time is None:
+            return self._quickest_plan()
+        best, room = None, self.room(self.cycle_time)
+        most = self.stations or len(self.graph.tasks)
+        for rule in rules(self.graph, self.usable_times):
+            if plan := rule.plan(room, most, self.limits):
+                best, most = plan, plan.stations - 1
+            if most < self.min_stations:
+                break
+        return best
+
+    def _quickest_plan(self) -> Plan | None:
+        best, to_beat = None, self._longest_load
+        for rule in rules(self.graph, self.usable_times):
+            # A rule that cannot beat the best so far is dropped after one try; one that can is bisected.
+            low, trial = self.min_cycle_time, to_beat
+            while trial <= to_beat:
+                if plan := rule.plan(self.room(trial), self.max_stations, self.limits):
+                    best, to_beat = plan, plan.cycle_time - self._step(plan.cycle_time)
+                elif trial == to_beat:
+                    break
+                else:
+                    low = trial + self._step(trial)
+                trial = max(low, self._between(low, min(to_beat, 2 * low or to_beat)))
+            if to_beat < self.min_cycle_time:
+                break
+        return best
+
+    @cached_property
+    def _whole(self) -> bool:
+        """Whether every load is a whole number, and computed exactly."""
+        return all_whole(self.times[np.isfinite(self.times)]) and self._longest_load < 2.0**48
+
+    @cached_property
+    def _longest_load(self) -> float:
+        """That of one station doing every task in its slowest way."""
+        return float(np.where(np.isfinite(self.times), self.times, 0).max(axis=1, initial=0).sum())
+
+    def _step(self, cycle_time: float) -> float:
+        """The smallest change of a cycle time that is worth a try."""
+        return 1.0 if self._whole else _PRECISION * max(cycle_time, _ROUNDING_SLACK)
+
+    def _between(self, low: float, high: float) -> float:
+        return (low + high) // 2 if self._whole else (low + high) / 2
