@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.lint import unused_declarations
+from rmsdsl.dsl.resolve import Resolution, read_model_file, resolve
+from rmsdsl.dsl.resolve.ordering import capped, in_reading_order
+from rmsdsl.dsl.syntax import Syntax
 from rmsdsl.problem import Problem
 
 
@@ -37,11 +44,46 @@ def check(problem: Problem) -> Check:
         ):
             # A model on its own is meant to be without data.
             found = tuple(diagnostic for diagnostic in found if diagnostic.code != "E100")
-        return Check(found + problem.definition.diagnostics)
+        return Check(capped(found + problem.definition.diagnostics + unused_declarations(problem.definition)))
     matrix = grounded.matrix
     size = {
         "variables": matrix.column_count,
         "constraints": len(matrix.rows),
         "nonzeros": len(matrix.rows.values),
     }
-    return Check(grounded.diagnostics, size, matrix.problem_class)
+    return Check(capped(grounded.diagnostics), size, matrix.problem_class)
+
+
+def check_files(path: Path, data: Sequence[Path], settings: Iterable[str], max_size: int) -> Check:
+    """As `check`, but a statement with a mistake does not hide the faults of the sound ones and their data."""
+    model_files = [file for file in data if file.suffix.lower() == ".rms"]
+    data_files = [file for file in data if file not in model_files]
+    try:
+        resolution = resolve(read_model_file(path, None), model_files)
+    except ModelError as failure:
+        return Check(failure.diagnostics)
+    written = Check(resolution.model.diagnostics)
+    if not (written.ok or _data_can_be_judged(resolution, data_files)):
+        return written
+    try:
+        model = resolution.model if written.ok else replace(resolution.model, diagnostics=())
+        result = check(Problem.of(model, data_files, max_size).with_settings(settings))
+    except ModelError as failure:
+        result = Check(capped(failure.diagnostics + model.diagnostics))
+    if written.ok:
+        return result
+    # A statement that was left out may be the one that uses a name, bounds a variable or is given a setting.
+    lasting = [d for d in result.diagnostics if d.code[:2] in ("E1", "E2") and d not in written.diagnostics]
+    return Check(capped(in_reading_order([*written.diagnostics, *lasting], resolution.model.sources)))
+
+
+def _data_can_be_judged(resolution: Resolution, data_files: Sequence[Path]) -> bool:
+    """Not if some data was left out, or a declaration that a column of a file may be meant for."""
+    kinds = {_keyword(statement) for statement in resolution.left_out}
+    has_files = data_files or any(isinstance(data, ir.DataFile) for data in resolution.model.data)
+    is_harmless = kinds <= {"var", "let", "minimize", "maximize", "objective", "constraint", "check"}
+    return resolution.complete and not kinds & {"", "data", "data_file"} and (is_harmless or not has_files)
+
+
+def _keyword(statement: Syntax) -> str:
+    return statement.text if statement.kind == "broken" else statement.kind

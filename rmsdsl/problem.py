@@ -11,6 +11,7 @@ from rmsdsl.dsl.data import Dataset, Table, read_file
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, collecting
 from rmsdsl.dsl.ground import Instance, Progress, bind, ground, inline_table
 from rmsdsl.dsl.limits import MAX_SIZE
+from rmsdsl.dsl.lint import numeric_warnings, unused_declarations
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.dsl.reformulate import reformulate
 from rmsdsl.dsl.resolve import load_model, resolve_setting
@@ -105,9 +106,9 @@ class Problem:
         except ModelError as failure:
             # A column that matched nothing often explains the data that is missing.
             raise ModelError(*failure.diagnostics, *self.dataset.diagnostics) from None
-        return Grounded(
-            self, instance, matrix, model.diagnostics + self.dataset.diagnostics + instance.diagnostics
-        )
+        found = model.diagnostics + self.dataset.diagnostics + instance.diagnostics
+        found += unused_declarations(self.definition) + numeric_warnings(matrix, model.all(ir.Objective))
+        return Grounded(self, instance, matrix, found)
 
     def ground_for(self, objective: str | None) -> Grounded:
         """The matrix with one objective, by default the first; the others have no bearing on it."""

@@ -1,6 +1,22 @@
 """From syntax to IR: names are looked up, and all that needs no data is checked."""
 
 from rmsdsl.dsl.resolve.data import data_target, resolve_setting
-from rmsdsl.dsl.resolve.includes import Reader, load_model, read_model_file, resolve_model
+from rmsdsl.dsl.resolve.includes import (
+    Reader,
+    Resolution,
+    load_model,
+    read_model_file,
+    resolve,
+    resolve_model,
+)
 
-__all__ = ["Reader", "data_target", "load_model", "read_model_file", "resolve_model", "resolve_setting"]
+__all__ = [
+    "Reader",
+    "Resolution",
+    "data_target",
+    "load_model",
+    "read_model_file",
+    "resolve",
+    "resolve_model",
+    "resolve_setting",
+]

@@ -10,6 +10,7 @@ from rmsdsl.dsl.diagnostics import Source, Span, did_you_mean, error, plural
 from rmsdsl.dsl.resolve.expressions import Expressions
 from rmsdsl.dsl.resolve.scope import Names, Scope, noun, signature
 from rmsdsl.dsl.syntax import Syntax, parse_setting
+from rmsdsl.dsl.syntax.vocabulary import VALUES
 
 Entry = tuple[tuple[ir.Expr, ...], ir.Expr]
 
@@ -19,6 +20,8 @@ class _Constants(Expressions):
 
     def _name(self, syntax: Syntax) -> ir.Expr:
         hint = f'write a text in quotes: "{syntax.text}"; compute from other names in the declaration'
+        if value := VALUES.get(syntax.text.lower()):
+            hint = f"write `{value}`"
         raise error("E031", f"data cannot refer to the name `{syntax.text}`", syntax.span, hint)
 
 
@@ -27,6 +30,9 @@ class _Words(Expressions):
 
     def _name(self, syntax: Syntax) -> ir.Expr:
         return ir.Text(syntax.text, span=syntax.span)
+
+    def _require_quotes(self, listing: Syntax) -> None:
+        pass
 
 
 def data_target(

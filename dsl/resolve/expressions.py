@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, cast
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Span, error, plural
+from rmsdsl.dsl.diagnostics import ModelError, Span, error, plural
 from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES, MAX_NESTING
-from rmsdsl.dsl.resolve import functions, kinds
+from rmsdsl.dsl.resolve import binders, functions, kinds
 from rmsdsl.dsl.resolve.index_sets import check_index_sets
-from rmsdsl.dsl.resolve.scope import Bound, Names, Scope, noun, signature
+from rmsdsl.dsl.resolve.scope import Names, Scope, noun, signature
 from rmsdsl.dsl.syntax import Syntax
+from rmsdsl.dsl.syntax.limits import too_deep
 
 
 @dataclass(frozen=True)
@@ -27,14 +29,17 @@ class Expressions:
         return self.scope.names
 
     def any(self, syntax: Syntax) -> ir.Expr:
-        resolved: ir.Expr = getattr(self, f"_{syntax.kind.lower()}")(syntax)
-        if resolved.depth > MAX_NESTING:
-            message = f"this is nested more than {MAX_NESTING} deep, with its named expressions written out"
-            raise error("E003", message, syntax.span, "use a sum, or a variable for one of its parts")
-        if resolved.has_variables and resolved.node_count > MAX_EXPRESSION_NODES:
-            message = f"this has over {MAX_EXPRESSION_NODES:,} parts, with its named expressions written out"
-            raise error("E003", message, syntax.span, "use a sum, or a variable for one of its parts")
-        return resolved
+        """While the names are `gathering`, a part with a mistake gives a stand-in."""
+        faults = self.names.faults
+        if faults and self.names.is_given_up:
+            raise ModelError
+        try:
+            resolved: ir.Expr = getattr(self, f"_{syntax.kind.lower()}")(syntax)
+            if syntax.kind not in ("NUMBER", "STRING"):
+                _require_small(resolved)
+        except ModelError as failure:
+            self.names.pass_over(failure, faults)
+        return resolved if self.names.faults == faults else ir.IndexRef("", span=syntax.span)
 
     def atom(self, syntax: Syntax) -> ir.Expr:
         return kinds.as_atom(self.any(syntax), self.names)
@@ -46,74 +51,41 @@ class Expressions:
         return kinds.as_condition(self.any(syntax), self.names)
 
     def set(self, syntax: Syntax, dimension: int | None = None) -> ir.Expr:
-        return kinds.without_variables(kinds.as_set(self.any(syntax), self.names, dimension), "a set")
+        faults = self.names.faults
+        members = self.any(syntax)
+        if self.names.faults > faults:
+            return ir.SetLiteral((), dimension or 1, span=syntax.span)
+        return kinds.without_variables(kinds.as_set(members, self.names, dimension), "a set")
 
     def components(self, parts: Sequence[Syntax], place: str) -> tuple[ir.Expr, ...]:
         """The parts of a tuple or of subscripts; tuples among them are flattened."""
-        flat = (item for part in parts for item in ir.components(self.any(part)))
+        return self._flat([self.any(part) for part in parts], place)
+
+    def _flat(self, values: Sequence[ir.Expr], place: str) -> tuple[ir.Expr, ...]:
+        flat = (item for value in values for item in ir.components(value))
         return tuple(kinds.without_variables(kinds.as_atom(item, self.names), place) for item in flat)
 
     def member(self, syntax: Syntax) -> ir.Expr:
-        items = self.components([syntax], "a member of a set")
+        return self._member(self.any(syntax), syntax)
+
+    def _member(self, value: ir.Expr, syntax: Syntax) -> ir.Expr:
+        items = self._flat([value], "a member of a set")
         return items[0] if len(items) == 1 else ir.Tuple(items, span=syntax.span)
 
     def domain(self, syntax: Syntax | None, span: Span) -> tuple[ir.Domain, Expressions]:
         """The binders, and the resolver for what stands under them."""
         if syntax is None:
             return ir.Domain(span=span), self
-        inner, binders = self, []
-        for binder in syntax.parts[:-1]:
-            resolved, bound = inner._binder(cast(Syntax, binder))
-            binders.append(resolved)
+        inner, resolved = self, []
+        for part in syntax.parts[:-1]:
+            binder, bound = binders.binder(inner, cast(Syntax, part))
+            resolved.append(binder)
             inner = Expressions(inner.scope.binding(bound))
         condition = None
         if written := syntax.parts[-1]:
             hint = "which terms exist is fixed before solving: multiply by the variable, or use `=>`"
             condition = kinds.without_variables(inner.condition(written), "a filter", hint)
-        return ir.Domain(tuple(binders), condition, span=syntax.span), inner
-
-    def _binder(self, syntax: Syntax) -> tuple[ir.Binder, dict[str, Bound]]:
-        letters = syntax[0].present or (syntax[0],)
-        for position, letter in enumerate(letters):
-            self._require_unbound(letter, letters[:position])
-        if (written := syntax.parts[1]) is None:
-            members = self._declared_set(letters[0])
-        else:
-            members = self.set(written, len(letters) if len(letters) > 1 else None)
-        names = [letter.text for letter in letters]
-        if len(names) < ir.dimension(members):
-            names = []
-            for component in range(ir.dimension(members)):
-                taken = {*self.names.written, *self.scope.taken, *names}
-                names.append(ir.fresh_name(f"{letters[0].text}{component + 1}", taken))
-        binder = ir.Binder(tuple(names), members, written is None, span=syntax.span)
-        values: list[ir.Expr] = [ir.IndexRef(name, span=syntax.span) for name in names]
-        if len(letters) < len(names):
-            values = [ir.Tuple(tuple(values), span=syntax.span)]
-        pairs = zip(letters, values, strict=True)
-        return binder, {x.text: Bound(value, binder, x.text in self.names.declared) for x, value in pairs}
-
-    def _require_unbound(self, letter: Syntax, beside: Sequence[Syntax]) -> None:
-        name = letter.text
-        if name in self.scope.bound or name in [other.text for other in beside]:
-            hint = f"use another letter; to slice a set, add a condition such as `if {name}1 == {name}`"
-            raise error("E018", f"`{name}` is already bound here", letter.span, hint)
-        declared = self.names.declared.get(name)
-        if isinstance(declared, ir.Declaration):
-            hint = f"write `i in {name}`" if isinstance(declared, ir.SetDecl) else "use another letter"
-            raise error("E019", f"`{name}` is {noun(declared)}, so it cannot be an index", letter.span, hint)
-
-    def _declared_set(self, letter: Syntax) -> ir.Expr:
-        index = self.names.declared.get(letter.text)
-        if not isinstance(index, ir.IndexDecl):
-            if letter.text in self.names.broken or letter.text in self.names.ahead:
-                self.names.find(letter)
-            hint = f"write `{letter.text} in SET` here, or declare `index {letter.text} in SET` before"
-            raise error("E020", f"`{letter.text}` is not a declared index", letter.span, hint)
-        if (unbound := sorted(index.set.free_indices - self.scope.taken)) and not self.scope.free_indices:
-            message = f"the set of `{letter.text}` depends on `{unbound[0]}`, which is not bound here"
-            raise error("E021", message, letter.span, f"put `{unbound[0]}` before `{letter.text}`")
-        return ir.substitute(index.set, {}, self.scope.taken)
+        return ir.Domain(tuple(resolved), condition, span=syntax.span), inner
 
     def _number(self, syntax: Syntax) -> ir.Expr:
         value = float(syntax.text)
@@ -135,7 +107,8 @@ class Expressions:
 
     def _entry(self, syntax: Syntax) -> ir.Expr:
         if syntax[0].text in self.scope.bound:
-            raise error("E014", f"`{syntax[0].text}` is an index, and takes no subscripts", syntax.span)
+            hint = "bind each component of a tuple to a letter of its own: `(i, j) in Arcs`"
+            raise error("E014", f"`{syntax[0].text}` is an index, and takes no subscripts", syntax.span, hint)
         return self._reference(syntax[0], syntax[1].present, syntax.span)
 
     def _reference(self, name: Syntax, written: Sequence[Syntax], span: Span) -> ir.Expr:
@@ -150,12 +123,20 @@ class Expressions:
             raise error("E034", f"`{name.text}` is {noun(found)}, and has no value to use", span, hint)
         subscripts = self.components(written, "a subscript")
         if len(subscripts) != found.arity:
+            if not all(bound.sound for bound in self.scope.bound.values()):
+                raise ModelError
             message = f"{found.name} takes {plural(found.arity, 'subscript')}, but has {len(subscripts)} here"
-            raise error("E014", message, span, signature(found, span))
+            hint = signature(found, span)
+            if isinstance(found, ir.VarDecl | ir.ParamDecl) and len(subscripts) < found.arity:
+                hint += "; give every subscript, or add the entries up with `sum(... for ...)`"
+            raise error("E014", message, span, hint)
         check_index_sets(found, subscripts, self.scope)
         if isinstance(found, ir.SetDecl):
             return ir.SetRef(found.name, subscripts, found.dimension, span=span)
         if isinstance(found, ir.LetDecl):
+            self.names.copied += found.value.node_count
+            if self.names.copied > MAX_EXPRESSION_NODES:
+                raise _too_large(span)
             values = dict(zip(found.domain.names, subscripts, strict=True))
             return ir.LetRef(
                 found.name, subscripts, ir.substitute(found.value, values, self.scope.taken), span=span
@@ -209,16 +190,19 @@ class Expressions:
         return ir.Not(self.condition(syntax[0]), span=syntax.span)
 
     def _comparison(self, syntax: Syntax) -> ir.Expr:
-        links = [self._link(*syntax.present[k : k + 3]) for k in range(0, len(syntax.parts) - 1, 2)]
+        operands = [(part, self.any(part)) for part in syntax.present[::2]]
+        pairs = zip(pairwise(operands), syntax.present[1::2], strict=True)
+        links = [self._link(left, sign, right) for (left, right), sign in pairs]
         return links[0] if len(links) == 1 else ir.Logical("and", tuple(links), span=syntax.span)
 
-    def _link(self, left: Syntax, sign: Syntax, right: Syntax) -> ir.Expr:
-        span = left.span.to(right.span)
+    def _link(self, left: tuple[Syntax, ir.Expr], sign: Syntax, right: tuple[Syntax, ir.Expr]) -> ir.Expr:
+        span = left[0].span.to(right[0].span)
         if sign.kind in ("IN", "not_in"):
-            member = self.member(left)
-            test = ir.Contains(member, self.set(right, len(ir.components(member))), span=span)
+            member = self._member(left[1], left[0])
+            members = kinds.as_set(right[1], self.names, len(ir.components(member)))
+            test = ir.Contains(member, kinds.without_variables(members, "a set"), span=span)
             return test if sign.kind == "IN" else ir.Not(test, span=span)
-        firsts, seconds = ir.components(self.any(left)), ir.components(self.any(right))
+        firsts, seconds = ir.components(left[1]), ir.components(right[1])
         if len(firsts) == len(seconds) == 1:
             return self._compare(sign.text, firsts[0], seconds[0], span)
         if len(firsts) != len(seconds) or sign.text not in ("==", "!="):
@@ -245,6 +229,7 @@ class Expressions:
             if sign.text != "cross":
                 result, right = kinds.alike_sets(result, right, self.names)
             result = ir.SetOperation(cast(Any, sign.text), result, right, span=syntax.span.to(operand.span))
+            binders.require_few(ir.dimension(result), result.span)
         return result
 
     _intersection = _crossing = _collection
@@ -255,13 +240,27 @@ class Expressions:
     def _listing(self, syntax: Syntax) -> ir.Expr:
         if len(syntax.parts) == 1 and syntax[0].kind == "range":
             return self.any(syntax[0])
+        self._require_quotes(syntax)
         members = tuple(map(self.member, syntax.present))
         dimension = len(ir.components(members[0])) if members else 1
+        binders.require_few(dimension, syntax.span)
         for member in members:
             if len(ir.components(member)) != dimension:
                 message = f"this set starts with {kinds.members_of(dimension)}, and this member is not one"
                 raise error("E016", message, member.span, "give all members the same number of components")
         return ir.SetLiteral(members, dimension, span=syntax.span)
+
+    def _require_quotes(self, listing: Syntax) -> None:
+        """`{A, B, C}` is one mistake, not three."""
+        known = (self.names.declared, self.names.broken, self.names.ahead, self.scope.bound)
+        words = [part.text for part in listing.present if part.kind == "NAME"]
+        if len(listing.parts) == len(words) > 1 and not any(
+            word in names for word in words for names in known
+        ):
+            quoted = ", ".join([f'"{word}"' for word in words[:6]] + ["..."] * (len(words) > 6))
+            raise error(
+                "E031", "members that are words stand in quotes", listing.span, f"write `{{{quoted}}}`"
+            )
 
     def _builder(self, syntax: Syntax) -> ir.Expr:
         domain, inner = self.domain(syntax[1], syntax.span)
@@ -269,7 +268,23 @@ class Expressions:
 
     def _mapping(self, syntax: Syntax) -> ir.Expr:
         hint = "declare the parameter, and give its values in `data name = {...}`"
+        if syntax[0][0].kind == "comparison":
+            hint = f"write `{{... for {syntax[0][0].span.text} if {syntax[0][1].span.text}}}`"
+            raise error("E055", "a set is built with `for` and `if`", syntax.span, hint)
         raise error("E035", "`{key: value}` can stand only in a data statement", syntax.span, hint)
+
+
+def _require_small(expr: ir.Expr) -> None:
+    if expr.depth > MAX_NESTING:
+        message = f"this is nested more than {MAX_NESTING} deep, with its named expressions written out"
+        raise error("E003", message, expr.span, "use a sum, or a variable for one of its parts")
+    if expr.node_count > MAX_EXPRESSION_NODES and not isinstance(expr, ir.SetLiteral):
+        raise _too_large(expr.span)
+
+
+def _too_large(span: Span) -> ModelError:
+    message = f"this has over {MAX_EXPRESSION_NODES:,} parts, with its named expressions written out"
+    return error("E003", message, span, "use a sum, or a variable for one of its parts")
 
 
 def _chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:
@@ -279,7 +294,5 @@ def _chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:
 
 def _short_chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:
     if len(syntax.parts) > 2 * MAX_NESTING:
-        raise error(
-            "E003", f"this is nested more than {MAX_NESTING} deep", syntax.span, "name some of its parts"
-        )
+        raise too_deep(syntax.span)
     return _chain(syntax)

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any, cast
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import ModelError, did_you_mean, error
 from rmsdsl.dsl.resolve import kinds
+from rmsdsl.dsl.resolve.misreadings import idle_indices
 from rmsdsl.dsl.resolve.scope import noun
 from rmsdsl.dsl.syntax import Syntax
+from rmsdsl.dsl.syntax.vocabulary import FUNCTIONS
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.resolve.expressions import Expressions
@@ -30,7 +32,10 @@ def aggregate(resolver: Expressions, syntax: Syntax) -> ir.Expr:
         raise _misuse(resolver, syntax)
     domain, inner = resolver.domain(syntax[2], syntax.span)
     body = inner.condition(syntax[1]) if operator in ("any", "all") else inner.number(syntax[1])
-    return ir.Aggregate(cast(Any, operator), domain, body, span=syntax.span)
+    result = ir.Aggregate(cast(Any, operator), domain, body, span=syntax.span)
+    if not resolver.names.faults:
+        resolver.names.warnings += idle_indices(result)
+    return result
 
 
 def call(resolver: Expressions, syntax: Syntax) -> ir.Expr:
@@ -75,5 +80,19 @@ def _misuse(resolver: Expressions, syntax: Syntax) -> ModelError:
         return error("E024", f"`{name}` is not called this way", syntax.span, f"write {USAGE[name]}")
     if name in resolver.names.broken:
         return ModelError()
-    hint = did_you_mean(name, USAGE) or f"the functions are: {', '.join(sorted(USAGE))}"
-    return error("E023", f"there is no function `{name}`", syntax[0].span, hint)
+    if name in resolver.scope.bound:
+        return error(
+            "E023", f"`{name}` is an index, not a function", syntax.span, f"to multiply, write {name} * (...)"
+        )
+    return error("E023", f"there is no function `{name}`", syntax[0].span, _instead(syntax))
+
+
+def _instead(call: Syntax) -> str:
+    name, arguments = call[0].text, [part.span.text for part in call.present[1:]]
+    if name == "range" and len(arguments) == 1:
+        return f"write `1..{arguments[0]}`, or `0..{arguments[0]} - 1` to count from 0"
+    if name == "range":
+        return f"write `{arguments[0]}..{arguments[1]} - 1`: a range holds both its ends"
+    if usage := FUNCTIONS.get(name.lower()):
+        return f"write `{usage}`"
+    return did_you_mean(name, USAGE) or f"the functions are: {', '.join(sorted(USAGE))}"

@@ -11,9 +11,12 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
 from rmsdsl.dsl.limits import MAX_INCLUDE_DEPTH, MAX_MODEL_BYTES
 from rmsdsl.dsl.resolve.data import data_target, resolve_data
+from rmsdsl.dsl.resolve.misreadings import misreadings
+from rmsdsl.dsl.resolve.ordering import capped, in_reading_order
 from rmsdsl.dsl.resolve.scope import Names
 from rmsdsl.dsl.resolve.statements import declared_names, resolve_statement
-from rmsdsl.dsl.syntax import Syntax, parse
+from rmsdsl.dsl.syntax import Parsed, Syntax, parse
+from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.text import read_source
 
 # Gives the text of a file that the statement at the span asks for. It may refuse, or read an editor's buffer.
@@ -34,7 +37,30 @@ def load_model(source: Source, more: Sequence[Path] = (), read: Reader = read_mo
 
 def resolve_model(source: Source, more: Sequence[Path] = (), read: Reader = read_model_file) -> ir.Model:
     """As much of the model as is right; the errors are among its diagnostics."""
-    files = _Files(read)
+    return resolve(source, more, read).model
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """The sound part of a model, with the syntax of all statements and of those that were left out.
+
+    It is not `complete` if a file could not be read, or a limit stopped the work.
+    """
+
+    model: ir.Model
+    statements: tuple[Syntax, ...]
+    left_out: tuple[Syntax, ...]
+    complete: bool
+
+
+def resolve(
+    source: Source,
+    more: Sequence[Path] = (),
+    read: Reader = read_model_file,
+    parser: Callable[[Source], Parsed] = parse,
+) -> Resolution:
+    """An editor passes a `parser` that remembers the files it has seen."""
+    files = _Files(read, parser)
     files.add(source, ())
     for path in more:
         files.include(path, None, ())
@@ -43,24 +69,32 @@ def resolve_model(source: Source, more: Sequence[Path] = (), read: Reader = read
         names.ahead |= {name.text: name.span for name in declared_names(syntax)}
 
     statements: list[ir.Statement] = []
+    sound: list[Syntax] = []
     for syntax in files.statements:
-        if syntax.kind not in ("title", "data", "data_file", "broken") and files.complete:
+        if syntax.kind not in ("title", "data", "data_file", "broken") and files.is_worth_resolving:
             with collecting(found):
                 statements += resolve_statement(syntax, names)
-        names.broken |= {name.text for name in declared_names(syntax)} - names.declared.keys()
+                sound.append(syntax)
+        names.broken |= {name.text for name in declared_names(syntax) if name.text not in names.declared}
 
     model = ir.Model(_title(files.statements, source, found), tuple(statements), sources=tuple(files.sources))
     data: list[ir.InlineData | ir.DataFile] = []
     for syntax in files.statements:
         name = syntax.parts[0] if syntax.kind in ("data", "data_file") else syntax
-        if name is not syntax and files.complete and not (name and name.text in names.broken):
+        if name is not syntax and files.is_worth_resolving and not (name and name.text in names.broken):
             with collecting(found):
                 data.append(
                     resolve_data(syntax, model) if syntax.kind == "data" else _data_file(syntax, model)
                 )
-    order = {source.name: position for position, source in enumerate(files.sources)}
-    found.sort(key=lambda diagnostic: (order.get(diagnostic.file or "", 0), diagnostic.line or 0))
-    return replace(model, data=tuple(data), diagnostics=tuple(found))
+                sound.append(syntax)
+
+    complete = files.is_worth_resolving and all(mistake.code != "E003" for mistake in found)
+    warnings = [*names.warnings, *(warning for syntax in sound for warning in misreadings(syntax, names))]
+    diagnostics = capped(in_reading_order(found + warnings, files.sources))
+    kept = {id(syntax) for syntax in sound}
+    left_out = (syntax for syntax in files.statements if id(syntax) not in kept and syntax.kind != "title")
+    model = replace(model, data=tuple(data), diagnostics=diagnostics)
+    return Resolution(model, tuple(files.statements), tuple(left_out), complete)
 
 
 @dataclass
@@ -71,6 +105,7 @@ class _Files:
     """
 
     read: Reader
+    parser: Callable[[Source], Parsed]
     statements: list[Syntax] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     errors: list[Diagnostic] = field(default_factory=list)
@@ -78,13 +113,22 @@ class _Files:
     seen: set[str] = field(default_factory=set)
     complete: bool = True
 
+    @property
+    def is_worth_resolving(self) -> bool:
+        return self.complete and len(self.errors) <= MAX_DIAGNOSTICS
+
     def add(self, source: Source, including: tuple[str, ...]) -> None:
-        parsed = parse(source)
+        parsed = self.parser(source)
+        self.complete &= parsed.complete
         self.sources.append(source)
         self.seen.add(_identity(source.name))
         self.errors += parsed.errors
         self.names.written |= parsed.names
         for syntax in parsed.statements:
+            if len(self.errors) > MAX_DIAGNOSTICS:
+                return
+            if syntax.kind == "broken" and syntax.text == "include":
+                self.complete = False
             is_model_file = syntax.kind == "data_file" and syntax[1].text.lower().endswith(".rms")
             if syntax.kind == "include" or (is_model_file and not syntax.parts[0]):
                 self.include(_beside(syntax.present[-1]), syntax.span, (*including, source.name))

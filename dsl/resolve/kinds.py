@@ -46,6 +46,8 @@ def as_atom(expr: ir.Expr, names: Names) -> ir.Expr:
         return ir.If(expr, ir.Number(1, span=expr.span), ir.Number(0, span=expr.span), span=expr.span)
     if found == "set":
         hint = "`card(S)` counts a set; `union`, `inter`, `diff` and `cross` combine sets"
+        if isinstance(expr, ir.SetLiteral) and len(expr.members) == 1:
+            hint = "braces make a set; group with parentheses"
         raise mismatch(expr, "a single value", names, hint)
     if found == "tuple":
         raise mismatch(expr, "a single value", names, "write a decimal number with a point, as in 1.5")
@@ -70,7 +72,10 @@ def as_condition(expr: ir.Expr, names: Names) -> ir.Expr:
 def as_set(expr: ir.Expr, names: Names, dimension: int | None = None) -> ir.Expr:
     """A set, with members of `dimension` components if that is given. `{}` takes any dimension."""
     if kind(expr, names) != "set":
-        raise mismatch(expr, "a set", names, f"the numbers from 1 to it are `1..{expr.span.text}`")
+        hint = f"the numbers from 1 to it are `1..{expr.span.text}`"
+        if isinstance(expr, ir.Tuple | ir.Text):
+            hint = f"a set stands in braces: `{{{expr.span.text.strip('()')}}}`"
+        raise mismatch(expr, "a set", names, hint)
     if dimension is None or (found := ir.dimension(expr)) == dimension:
         return expr
     if is_empty_literal(expr):

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import ModelError, Span, did_you_mean, error
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
+from rmsdsl.dsl.resolve import suggestions
 from rmsdsl.dsl.syntax import Syntax
+from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 
 
 @dataclass
@@ -15,6 +19,8 @@ class Names:
 
     `broken` names had a mistake in their declaration, so their uses are passed over in silence. `ahead`
     tells where names are declared further on, and `written` holds every name in the model's text.
+    `faults` counts the parts of expressions that were passed over, and `copied` the nodes that named
+    expressions have put into the statement at hand.
     """
 
     declared: dict[str, ir.Declaration | ir.IndexDecl] = field(default_factory=dict)
@@ -22,11 +28,49 @@ class Names:
     broken: set[str] = field(default_factory=set)
     ahead: dict[str, Span] = field(default_factory=dict)
     written: set[str] = field(default_factory=set)
+    warnings: list[Diagnostic] = field(default_factory=list)
+    faults: int = 0
+    copied: int = 0
+    _mistakes: list[Diagnostic] | None = None
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """In the block, a mistake in one part of an expression does not hide those in the others.
+
+        They are all raised at its end.
+        """
+        mistakes: list[Diagnostic] = []
+        self._mistakes, self.faults, self.copied = mistakes, 0, 0
+        try:
+            yield
+        except ModelError as failure:
+            self.pass_over(failure, 0)
+        finally:
+            self._mistakes = None
+        if self.faults:
+            raise ModelError(*mistakes)
+
+    def pass_over(self, failure: ModelError, faults_before: int) -> None:
+        """Keep the mistake of a part, unless it may only follow from one in a smaller part."""
+        if self._mistakes is None:
+            raise failure
+        if self.faults == faults_before and not self.is_given_up:
+            said = [(found.code, found.message) for found in self._mistakes]
+            self._mistakes += [new for new in failure.diagnostics if (new.code, new.message) not in said]
+        self.faults += 1
+
+    @property
+    def is_given_up(self) -> bool:
+        """Whether the statement at hand is past a limit, or has too many mistakes to look for more."""
+        return self.faults > MAX_DIAGNOSTICS or any(found.code == "E003" for found in self._mistakes or ())
 
     def declare(self, name: Syntax, statement: ir.Declaration | ir.IndexDecl) -> None:
         if name.text in self.declared:
             earlier = f"{noun(self.declared[name.text])} {self.places[name.text].seen_from(name.span)}"
             hint = f"it is already {earlier}; give one of them another name"
+            if isinstance(statement, ir.SetDecl | ir.ParamDecl) and statement.value:
+                if type(statement) is type(self.declared[name.text]):
+                    hint += f", or give it its value with `data {name.text} = ...`"
             raise error("E011", f"`{name.text}` is declared twice", name.span, hint)
         self.declared[name.text] = statement
         self.places[name.text] = name.span
@@ -37,22 +81,24 @@ class Names:
         if name.text in self.broken:
             raise ModelError
         if later := self.ahead.get(name.text):
-            hint = (
-                f"it is declared {later.seen_from(name.span)}; a declaration can use only the ones before it"
-            )
+            place = later.seen_from(name.span)
+            hint = f"it is declared {place}; a statement can use only the ones before it, and not itself"
             raise error("E013", f"`{name.text}` is used before it is declared", name.span, hint)
-        hint = did_you_mean(name.text, [*also_known, *self.declared])
-        hint = hint or f'declare it first, or write "{name.text}" in quotes if it is a member of a set'
+        hint = suggestions.for_undeclared(name, self.declared, also_known)
         raise error("E010", f"`{name.text}` is not declared", name.span, hint)
 
 
 @dataclass(frozen=True)
 class Bound:
-    """An index that a binder has bound. `value` is a tuple of components if it stands for whole tuples."""
+    """An index that a binder has bound. `value` is a tuple of components if it stands for whole tuples.
+
+    It is not `sound` if its set has a mistake, which leaves the number of components unknown.
+    """
 
     value: ir.Expr
     binder: ir.Binder
     declared: bool
+    sound: bool
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any, cast
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import did_you_mean, error
+from rmsdsl.dsl.diagnostics import ModelError, did_you_mean, error
 from rmsdsl.dsl.resolve import kinds
 from rmsdsl.dsl.resolve.expressions import Expressions
 from rmsdsl.dsl.resolve.precedence import resolve_precedence
 from rmsdsl.dsl.resolve.scope import Names, Scope
 from rmsdsl.dsl.syntax import Syntax
+from rmsdsl.dsl.syntax.vocabulary import TYPES
 
 
 def declared_names(syntax: Syntax) -> tuple[Syntax, ...]:
@@ -34,7 +35,8 @@ def resolve_statement(syntax: Syntax, names: Names) -> list[ir.Statement]:
     """The IR of one statement, whose names are then declared."""
     if syntax.kind == "precedence":
         return resolve_precedence(syntax, names)
-    statement = _RULES[syntax.kind](syntax, Expressions(Scope(names)))
+    with names.gathering():
+        statement = _RULES[syntax.kind](syntax, Expressions(Scope(names)))
     for name in declared_names(syntax):
         names.declare(name, cast(ir.Declaration | ir.IndexDecl, statement))
     return [statement]
@@ -104,6 +106,8 @@ def _var(syntax: Syntax, outer: Expressions) -> ir.Statement:
     for role, part in _attributes(syntax[3], None).items():
         if role not in (">=", "<="):
             hint = "a variable takes a type (`: int`, `: binary`) and the bounds `>=` and `<=`"
+            if role in ("<", ">"):
+                hint = f"write `{role}= {part.span.text}`: a solver cannot keep a value strictly off a bound"
             raise error("E026", f"a variable cannot have `{role}`", part.span, hint)
         hint = "write a constraint to bound one variable by another"
         bounds["lower" if role == ">=" else "upper"] = kinds.without_variables(
@@ -115,7 +119,9 @@ def _var(syntax: Syntax, outer: Expressions) -> ir.Statement:
 
 def _type(name: Syntax | None, allowed: tuple[str, ...]) -> Any:
     if name and name.text not in allowed:
-        hint = did_you_mean(name.text, allowed) or f"the types are: {', '.join(allowed)}"
+        meant = TYPES.get(name.text.lower())
+        hint = f"write `{meant}`" if meant in allowed else did_you_mean(name.text, allowed)
+        hint = hint or f"the types are: {', '.join(allowed)}"
         raise error("E025", f"`{name.text}` is not a type that can stand here", name.span, hint)
     return name.text if name else "real"
 
@@ -163,7 +169,17 @@ def _constraint(syntax: Syntax, outer: Expressions) -> ir.Statement:
     relation = syntax.present[-1]
     while relation.kind == "group":
         relation = relation[0]
-    sense, sides = _sense(relation), tuple(map(inner.number, relation.present[::2]))
+    if premise and relation.kind != "comparison" and syntax[3].kind != "comparison":
+        hint = "write `>=`; `=>` stands between a condition and a comparison, as in `y == 1 => x <= 4`"
+        raise error("E050", '`=>` means "implies"', syntax[3].span.to(relation.span), hint)
+    sense: Any = None
+    try:
+        sense = _sense(relation)
+    except ModelError as failure:
+        if relation.kind != "comparison" or relation[1].kind in ("IN", "not_in"):
+            raise
+        inner.names.pass_over(failure, inner.names.faults)
+    sides = tuple(map(inner.number, relation.present[::2]))
     common = _common(syntax, syntax[0], syntax.parts[2])
     return ir.Constraint(domain=domain, sense=sense, sides=sides, premise=premise, **common)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
@@ -18,6 +19,8 @@ KEYWORDS = STATEMENT_KEYWORDS | {
 }
 # These are keywords only where the grammar expects them, and names anywhere else.
 SOFT_KEYWORDS = frozenset({"from", "gives", "as"})
+OPENERS = {"(": ")", "[": "]", "{": "}"}
+CLOSERS = frozenset(OPENERS.values())
 
 PLAIN_SIGNS = {
     **{"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "⇒": "=>", "∈": "in", "**": "^"},
@@ -25,23 +28,24 @@ PLAIN_SIGNS = {
 }
 
 # NFKC would turn `x²` into the name `x2`, so a superscript digit is no part of a name.
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     rf"""
       (?P<newline>\n)
-    | (?P<blank>(?:[^\S\n]|[\u200b\ufeff\u00ad])+ | \#[^\n]*)
-    | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? | ∞)
-    | (?P<name>[^\W\d{_SUPERSCRIPTS}](?:[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*)
+    | (?P<blank>(?:[^\S\n]|[\u200b\ufeff\u00ad])++ | \#[^\n]*)
+    | (?P<foreign_comment>(?s:/\*.*?(?:\*/|\Z) | "{{3}}.*?(?:"{{3}}|\Z)))
+    | (?P<number>(?:[0-9]+(?:_[0-9]+)*+(?:\.(?!\.)[0-9]*)? | \.[0-9]+) (?:[eE][-+−]?[0-9]+)? | ∞)
+    | (?P<name>[^\W\d{SUPERSCRIPTS}](?:[^\W{SUPERSCRIPTS}]|[\u0300-\u036f])*+)
     | (?P<string>"(?:\\.|[^"\\\n])*+" | '(?:\\.|[^'\\\n])*+' | [“„”][^“”"\n]*+[“”"] | [‘’][^‘’'\n]*+[’']
                  | "[^"“”\n]*+”)
     | (?P<open_string>["'“„”‘’][^\n]*)
-    | (?P<sign>==|!=|<=|>=|=>|\.\.|//|\*\*|.)
+    | (?P<sign>==|!=|<=|>=|=>|\.\.\.?|//|\*\*|.)
     """,
     re.VERBOSE,
 )
 _ESCAPE = re.compile(r"""\\(["'\\])""")
 
-Kind = Literal["name", "keyword", "number", "string", "open_string", "sign", "end"]
+Kind = Literal["name", "keyword", "number", "string", "open_string", "foreign_comment", "sign", "end"]
 
 
 class Token(NamedTuple):
@@ -51,6 +55,18 @@ class Token(NamedTuple):
     text: str
     span: Span
     starts_line: bool
+
+    @property
+    def word(self) -> str:
+        """The text of a name, a keyword or a sign, which a string must never be taken for."""
+        return self.text if self.kind in ("name", "keyword", "sign") else ""
+
+    @property
+    def starts_statement(self) -> bool:
+        return self.kind == "keyword" and self.text in STATEMENT_KEYWORDS
+
+    def touches(self, following: Token) -> bool:
+        return (self.span.line, self.span.end_column) == (following.span.line, following.span.column)
 
 
 def tokenize(source: Source) -> Iterator[Token]:
@@ -64,7 +80,21 @@ def tokenize(source: Source) -> Iterator[Token]:
             span = Span(source, line, found.start() - line_start + 1, line, found.end() - line_start + 1)
             yield Token(*_plain(found.lastgroup, found[0]), span, starts_line)
             starts_line = False
-    yield Token("end", "", Span(source, span.line, span.end_column, span.line, span.end_column), True)
+            if found.lastgroup == "foreign_comment" and (breaks := found[0].count("\n")):
+                line, line_start = line + breaks, found.start() + found[0].rindex("\n") + 1
+    yield end_after(span)
+
+
+def end_after(span: Span) -> Token:
+    return Token("end", "", Span(span.source, span.line, span.end_column, span.line, span.end_column), True)
+
+
+def has_more_tokens(source: Source, limit: int) -> bool:
+    """Counts many times faster than `tokenize`."""
+    if len(source.text) <= limit:
+        return False
+    tokens = (found for found in _TOKEN.finditer(source.text) if found.lastgroup not in ("blank", "newline"))
+    return next(islice(tokens, limit, None), None) is not None
 
 
 def _plain(group: str | None, text: str) -> tuple[Kind, str]:
@@ -78,4 +108,6 @@ def _plain(group: str | None, text: str) -> tuple[Kind, str]:
             return "string", normalize("NFC", _ESCAPE.sub(r"\1", text[1:-1]))
         case "open_string":
             return "open_string", text
+        case "foreign_comment":
+            return "foreign_comment", text
     return "sign", PLAIN_SIGNS.get(text, text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rmsdsl.dsl.diagnostics import Span
@@ -28,3 +29,11 @@ class Syntax:
     @property
     def present(self) -> tuple[Syntax, ...]:
         return tuple(part for part in self.parts if part is not None)
+
+    def walk(self) -> Iterator[Syntax]:
+        """This node and all below it, in the order written."""
+        pending = [self]
+        while pending:
+            yield (node := pending.pop())
+            if node.parts:
+                pending += reversed(node.present)

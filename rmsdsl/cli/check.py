@@ -15,13 +15,10 @@ def command(inputs: Inputs, as_json: bool) -> None:
 
     Without data, it checks all that needs none.
     """
-    from rmsdsl.checking import Check
-    from rmsdsl.dsl.diagnostics import ModelError, plural
+    from rmsdsl.checking import check_files
+    from rmsdsl.dsl.diagnostics import plural
 
-    try:
-        result = inputs.load().check()
-    except ModelError as failure:
-        result = Check(failure.diagnostics)
+    result = check_files(inputs.model, inputs.data, inputs.settings, inputs.max_size)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -1,0 +1,161 @@
+"""Numbers, subscripts and sets as they are written elsewhere."""
+
+from __future__ import annotations
+
+from rmsdsl.dsl.syntax.grammar import END
+from rmsdsl.dsl.syntax.mistakes.stumble import Mistake, Stumble, render, starts_operand
+
+
+def number_format(stumble: Stumble) -> Mistake | None:
+    """`1,5`, `1,000`, `1 000`, `5%` and `$5`."""
+    here, token = stumble.position, stumble.token
+    for first in (here - 1, here - 2, here - 3):
+        whole, comma, rest = (stumble[first + offset] for offset in range(3))
+        if (
+            whole.kind == rest.kind == "number"
+            and comma.word == ","
+            and whole.touches(comma)
+            and comma.touches(rest)
+        ):
+            if stumble.keyword == "set" or not (whole.text + rest.text).isdigit():
+                continue
+            if stumble.bracket and stumble[first - 1].word != ":":
+                continue
+            span, hint = stumble.span(first, first + 3), "write `{}`"
+            if len(rest.text) == 3:
+                hint += f" or `{whole.text}{rest.text}`"
+            if stumble[first + 3].word == "," and rest.touches(stumble[first + 3]) and not stumble.bracket:
+                digits = render(stumble.tokens[first : stumble.end]).replace(", ", "")
+                return stumble.say(
+                    "E059", "a number has no commas", f"write `{digits}`, or a set in braces", span
+                )
+            number = f"{whole.text}.{rest.text}"
+            return stumble.mend(
+                "E059", "a number has no commas", (first, first + 3), number, hint=hint, at=span
+            )
+    before = stumble.before
+    if token.kind == before.kind == "number" and token.text == "000":
+        span = stumble.span(here - 1, here + 1)
+        return stumble.mend(
+            "E059", "a number has no blanks", (here - 1, here + 1), f"{before.text}000", at=span
+        )
+    if before.word == "%" and (number := stumble[here - 2]).kind == "number" and number.touches(before):
+        share, span = f"{float(number.text) / 100:.15g}", stumble.span(here - 2, here)
+        return stumble.mend("E059", "`%` is the remainder, not per cent", (here - 2, here), share, at=span)
+    if token.word in ("$", "€", "£", "¥") and "number" in (before.kind, stumble.after.kind):
+        hint = "remove it, and name the unit in the description"
+        return stumble.mend("E059", "a number has no unit", (here, here + 1), hint=hint)
+    return None
+
+
+def subscripts(stumble: Stumble) -> Mistake | None:
+    """`x[i][j]`, `x_{i, j}`, `x{i}` and `x[1:3]`."""
+    here, token, before, tokens = stumble.position, stumble.token, stumble.before, stumble.tokens
+    if token.word == "[" and before.word == "]" and not token.starts_line:
+        name = stumble.operand_start(here - 1)
+        pieces, stop = [tokens[name : here - 1]], here
+        while stumble[stop].word == "[" and (closer := stumble.closer(stop)):
+            pieces += [[before._replace(text=",")], tokens[stop + 1 : closer]]
+            stop = closer + 1
+        if stop > here:
+            return stumble.mend(
+                "E056", "all subscripts stand in one pair of brackets", (name, stop), *pieces, "]"
+            )
+    if (
+        token.word == "{"
+        and before.kind == "name"
+        and before.touches(token)
+        and (closer := stumble.closer(here))
+    ):
+        name_token, inside = before._replace(text=before.text.rstrip("_") or "_"), tokens[here + 1 : closer]
+        if stumble.keyword != "set" or here > 2:
+            is_joined = len(inside) == 1 and inside[0].kind == "name" and 1 < len(inside[0].text) <= 3
+            parts = ", ".join(inside[0].text) if is_joined and name_token != before else inside
+            found = stumble.mend(
+                "E056",
+                "subscripts stand in square brackets",
+                (here - 1, closer + 1),
+                [name_token],
+                "[",
+                parts,
+                "]",
+            )
+            return Mistake(found.diagnostic) if is_joined else found
+    if token.word in (":", "*") and stumble.bracket == "[" and stumble.closer(stumble.opener or 0):
+        if token.word == ":" or before.word in ("[", ","):
+            hint = "run over the entries with an index: `sum(x[i] for i in 1..3)`"
+            return stumble.say("E056", "a subscript is one member, not a slice", hint)
+    return None
+
+
+def square_list(stumble: Stumble) -> Mistake | None:
+    here, tokens = stumble.position, stumble.tokens
+    if stumble.token.word != "[" or not stumble.wants_operand or not (closer := stumble.closer(here)):
+        return None
+    inside, replaced = tokens[here + 1 : closer], (here, closer + 1)
+    if stumble.before.word == "(" and stumble.find(here + 1, ["for"]) < closer:
+        return stumble.mend(
+            "E058",
+            "there are no lists",
+            (here - 2, closer + 1),
+            tokens[here - 2 : here],
+            inside,
+            hint="write `{})`",
+        )
+    if stumble.keyword == "var" and stumble.before.word == "in":
+        return stumble.say("E058", "there are no intervals", "write the bounds as in `var x >= 0, <= 10`")
+    if stumble.keyword in ("data", "param") and stumble.before.word in ("=", ":"):
+        values = [render([token]) for token in inside[:6:2] if token.kind == "number"] or ["value"]
+        pairs = ", ".join(f"{key}: {value}" for key, value in enumerate(values, 1))
+        hint = (
+            f"give each value its key: `data {stumble[stumble.rule == 'statement'].text} = {{{pairs}, ...}}`"
+        )
+        hint += f"; or for a set, write `{{{render(inside)}}}`" if stumble.keyword == "data" else ""
+        return stumble.say("E058", "there are no lists", hint)
+    if stumble.keyword in ("set", "index") or stumble.before.word == "in":
+        return stumble.mend("E058", "a set stands in braces", replaced, "{", inside, "}")
+    return stumble.mend("E058", "square brackets hold only subscripts", replaced, "(", inside, ")")
+
+
+def ellipsis(stumble: Stumble) -> Mistake | None:
+    """`{1, 2, ..., n}`, `x[1] + ... + x[n]` and `1:n`."""
+    here, token, opener = stumble.position, stumble.token, stumble.opener
+    if token.word in ("...", "..", "…") and stumble.before.word == "+":
+        return stumble.say("E058", "dots do not stand for terms", "write `sum(x[i] for i in 1..n)`")
+    if token.word in ("...", "..", "…") and opener is not None and (closer := stumble.closer(opener)):
+        first = stumble.tokens[opener + 1 : stumble.find(opener + 1, (",", token.word))]
+        last = stumble.tokens[here + 1 + (stumble.after.word == ",") : closer]
+        if stumble.bracket == "{" and first and last:
+            return stumble.mend(
+                "E058", "dots do not stand for members", (opener, closer + 1), first, "..", last
+            )
+    is_set = stumble[here - 2].word == "in" or (stumble.keyword == "set" and stumble[here - 2].word == "=")
+    if token.word == ":" and is_set and stumble.before.kind == "number" and starts_operand(stumble.after):
+        pieces = ([stumble.before], "..", [stumble.after])
+        return stumble.mend("E050", "a range is written with `..`", (here - 1, here + 2), *pieces)
+    return None
+
+
+def bare_members(stumble: Stumble) -> Mistake | None:
+    """`set S = 1, 2, 3`, and AMPL's `set S := a b c` and `param c := 1 10 2 20`."""
+    here, token = stumble.position, stumble.token
+    if stumble.bracket or END not in stumble.expected or stumble[here - 2].word not in ("=", "in"):
+        return None
+    items = [item for item in stumble.tokens[here - 1 : stumble.end] if item.word != ","]
+    if len(items) < 2 or any(item.kind not in ("name", "number", "string") for item in items):
+        return None
+    shown = [render([item._replace(kind="string") if item.kind == "name" else item]) for item in items[:6]]
+    more = ", ..." * (len(items) > 6)
+    if stumble.keyword in ("set", "index") or (stumble.keyword == "data" and token.word == ","):
+        return stumble.say(
+            "E058", "the members of a set stand in braces", f"write `{{{', '.join(shown)}{more}}}`"
+        )
+    if (
+        stumble.keyword in ("param", "data")
+        and len(items) % 2 == 0
+        and all(v.kind == "number" for v in items[1::2])
+    ):
+        pairs = ", ".join(f"{key}: {value}" for key, value in zip(shown[::2], shown[1::2], strict=True))
+        hint = f"write `data {stumble[stumble.rule == 'statement'].text} = {{{pairs}{more}}}`, or keep it in a .dat file"
+        return stumble.say("E058", "values by key stand in braces", hint)
+    return None

@@ -1,0 +1,45 @@
+"""Cuts a source where a line starts with a statement keyword. No mistake reaches beyond its passage."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from rmsdsl.dsl.diagnostics import Source, Span, error
+from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES
+from rmsdsl.dsl.syntax.lexer import Token, end_after, has_more_tokens, tokenize
+from rmsdsl.dsl.syntax.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH, MAX_TOKENS
+
+
+def passages(source: Source) -> Iterator[list[Token]]:
+    """Each ends with an `end` token. Raises an error as soon as the text is past a limit."""
+    if has_more_tokens(source, MAX_TOKENS):
+        message = f"the file has more than {MAX_TOKENS:,} names, numbers and signs"
+        raise error("E003", message, Span(source), "keep bulk data in a .csv or .dat file")
+    passage: list[Token] = []
+    unbroken = 0
+    for token in tokenize(source):
+        unbroken = 0 if token.text == "," or token.starts_statement else unbroken + 1
+        if unbroken > MAX_EXPRESSION_NODES:
+            message = f"this expression has over {MAX_EXPRESSION_NODES:,} parts"
+            raise error("E003", message, token.span, "use a sum, with the numbers as data")
+        if len(token.text) > MAX_NAME_LENGTH:
+            _require_short(token)
+        if passage and (token.kind == "end" or (token.starts_line and token.starts_statement)):
+            if token.kind == "end" or not _continues(passage, token):
+                yield [*passage, end_after(passage[-1].span)]
+                passage = []
+        passage.append(token)
+
+
+def _continues(passage: list[Token], keyword: Token) -> bool:
+    """An indented keyword after an operator or a colon may be a name by mistake."""
+    last = passage[-1]
+    is_open = last.kind == "sign" and last.text not in ")]};"
+    return is_open and keyword.span.column > passage[0].span.column
+
+
+def _require_short(token: Token) -> None:
+    limit = MAX_NAME_LENGTH if token.kind in ("name", "number") else MAX_TEXT_LENGTH
+    if len(token.text) > limit:
+        what = token.kind if token.kind in ("name", "number") else "text"
+        raise error("E003", f"this {what} is longer than {limit:,} characters", token.span, "shorten it")

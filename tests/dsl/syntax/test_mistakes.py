@@ -1,0 +1,278 @@
+"""Models wrong as a student would get them wrong. Each gets one error, at its line, with its fix."""
+
+import pytest
+
+from support import errors_of
+
+PLANT = """\
+param n = 3
+set I = 1..n
+set J = {"a", "b"}
+index i, k in I
+index j in J
+param c[i] default 1
+param d default 2
+var x[i] >= 0, <= 9
+var f[i, j] >= 0
+var y >= 0, <= 9
+var z: binary
+"""
+AFTER = "\nconstraint sound: y + z <= 7\n"
+
+# What is written after PLANT, the code, and a part of the fix. The mistake is on the last line, or on the one
+# that is marked with `#!`.
+CASES = [
+    # Starting a statement
+    ("minimise cost: y", "E008", "`minimize`"),
+    ("Maximize profit: y", "E008", "`maximize`"),
+    ("max profit: y", "E008", "`maximize`"),
+    ("s.t. cap: y <= 4", "E008", "`constraint`"),
+    ("subject to cap: y <= 4", "E008", "`constraint`"),
+    ("Subject To #!\n  cap: y <= 4", "E008", "start each statement under it with `constraint`"),
+    ("subject to: #!\nconstraint cap: y <= 4", "E008", "remove this heading"),
+    ("constriant cap: y <= 4", "E008", "`constraint`"),
+    ("parm e = 3 #!\nconstraint cap: y <= e", "E008", "`param`"),
+    ("variable w >= 0 #!\nconstraint cap: w <= 1", "E008", "`var`"),
+    ("cap[i]: x[i] <= 4", "E008", "`constraint cap[i]:`"),
+    ("y + z <= 4", "E008", "`constraint name: y + z <= 4`"),
+    ("constraint one: y <= 4\n  y + z <= 5", "E008", "`constraint name: y + z <= 5`"),
+    ("M = 100 #!\nconstraint cap: y <= M", "E008", "`param M = ...`"),
+    ("solve", "E008", "rmsdsl solve"),
+    ("import plant", "E008", "`include`"),
+    ("for i in I: #!\n    constraint cap[i]: x[i] <= 4", "E055", "`constraint name[i in I]: ...`"),
+    ("include plant.rms", "E058", '`include "plant.rms"`'),
+    ("data from costs.csv", "E058", '`data from "costs.csv"`'),
+    ("model Lot sizing", "E058", '`model "Lot sizing"`'),
+    # Names, colons, types and descriptions
+    ("minimize: y", "E057", "`minimize name: y`"),
+    ("minimize 3 * y", "E057", "`minimize name: 3 * y`"),
+    ("minimize y + z", "E057", "`minimize name: y + z`"),
+    ("minimize sum(x[i] for i)", "E057", "`minimize name: sum(x[i] for i)`"),
+    ("minimize cost = y", "E057", "`minimize cost:`"),
+    ("minimize cost: w = y", "E051", "remove `w =`"),
+    ("constraint y + z <= 4", "E057", "`constraint name: y + z <= 4`"),
+    ("constraint x[1] <= 4", "E057", "`constraint name: x[1] <= 4`"),
+    ("constraint cap y <= 4", "E057", "`constraint cap:`"),
+    ("constraint cap[i] #!\n    x[i] <= 4", "E057", "`constraint cap[i]:`"),
+    ("constraint 1: y <= 4", "E057", '`constraint name "(1)": ...`'),
+    ("constraint total cost: y <= 4", "E057", "`total_cost`"),
+    ('constraint cap: y <= 4 "at most four"', "E057", '`constraint cap "at most four": ...`'),
+    ('constraint cap: "at most four" y <= 4', "E057", '`constraint cap "at most four": ...`'),
+    ("check n > 0", "E057", "`check:`"),
+    ("var w binary", "E057", "`var w: binary`"),
+    ("var w[i] >= 0, integer", "E057", "`var w[i]: int >= 0`"),
+    ("var int w", "E057", "`var w: int`"),
+    ("var w: integer", "E025", "`int`"),
+    ("var w: bool", "E025", "`binary`"),
+    ("var 0 <= w <= 5", "E057", "`var w >= 0 <= 5`"),
+    ("var v, w >= 0 #!\nconstraint cap: v + w <= 1", "E057", "`var v ...` and `var w ...`"),
+    ("var w = y + z", "E057", "`let w = ...`"),
+    ("var w > 0", "E026", "`>= 0`"),
+    ("var w in {0, 1}", "E026", "`: binary`"),
+    ('var w "made" >= 0', "E057", '`var w >= 0 "made"`'),
+    ("var w >= 0 amount made today", "E058", '`"amount made today"`'),
+    ("param unit-cost = 3", "E057", "`unit_cost`"),
+    ("param e: 5", "E057", "`param e = 5`"),
+    ("param e == 5", "E057", "`param e = 5`"),
+    ("let w: y + z", "E057", "`let w = y + z`"),
+    ("set S {1, 2}", "E057", "`set S = {1, 2}`"),
+    ("index m = 1..4", "E057", "`index m in 1..4`"),
+    ("data d 5", "E057", "`data d = 5`"),
+    ('data "costs.csv"', "E057", '`data from "costs.csv"`'),
+    ("param d = 5", "E011", "`data d = ...`"),
+    ("param data = 3 #!\nconstraint cap:\n    data * y <= data", "E007", "another name"),
+    ("var diff >= 0 #!\nconstraint cap: diff <= 4", "E007", "another name"),
+    ("set index = 1..3", "E007", "another name"),
+    ("var y' >= 0", "E002", "`y1`"),
+    ('param e = 3 "the rate', "E002", "close it"),
+    # Signs
+    ("constraint cap: y = 4", "E051", "`==`"),
+    ("constraint cap[i if i = 1]: x[i] <= 4", "E051", "`==`"),
+    ("constraint cap: y < 4", "E028", "`<=`"),
+    ("constraint cap: y != 4", "E028", "binary variable"),
+    ("constraint cap: y =< 4", "E050", "`<=`"),
+    ("constraint cap: y < = 4", "E050", "`<=`"),
+    ("constraint cap: y => 4", "E050", "`>=`"),
+    ("constraint cap: z == 1 -> y <= 4", "E050", "`=>`"),
+    ("constraint cap: z == 1 ==> y <= 4", "E050", "`=>`"),
+    ("param e := 3", "E050", "`=`"),
+    ("check: n > 0 && d > 0", "E050", "`and`"),
+    ("check: n > 0 || d > 0", "E050", "`or`"),
+    ("check: n > 0 AND d > 0", "E050", "`and`"),
+    ("check: n <> 0", "E050", "`!=`"),
+    ("check: !(n > 9)", "E050", "`not`"),
+    ("param e = n mod 2", "E050", "`%`"),
+    ("set S = I ∪ {7}", "E050", "`union`"),
+    ("set S = 1...n", "E050", "`..`"),
+    ("set S = 1 to n", "E050", "`..`"),
+    ("set S = 1:n", "E050", "`1..n`"),
+    ("minimize cost: |y - 2|", "E050", "`abs(y - 2)`"),
+    ("constraint cap: y + \\ #!\n  z <= 4", "E050", "remove it"),
+    ("var w >= 0;", "E052", "remove the `;`"),
+    ("set S = {1; 2; 3}", "E052", "`,`"),
+    ("data;", "E052", "`data name = VALUE`"),
+    ("// the set of parts", "E053", "`#`"),
+    ("var w >= 0 // don't sell what is not made", "E053", "`#`"),
+    ('var w >= 0 "made" // tonnes', "E053", "`#`"),
+    ("var w >= 0 // tonnes", "E010", "start it with `#`"),
+    ("/* the model #!\nset out below */", "E053", "`#`"),
+    ("% one line #!\n% and another", "E053", "`#`"),
+    ('"""The plant. #!\n"""', "E053", "`#`"),
+    # Expressions
+    ("minimize cost: 2y", "E054", "`2 * y`"),
+    ("minimize cost: 2 y + 3z", "E054", "`2 * y`"),
+    ("minimize cost: 2(y + z)", "E054", "`2 * (y + z)`"),
+    ("minimize cost: d(y + z)", "E023", "d * (...)"),
+    ("minimize cost: sum(c[i] x[i] for i)", "E054", "`c[i] * x[i]`"),
+    ("minimize cost: dy", "E010", "`d * y`"),
+    ("minimize cost: y²", "E054", "`y^2`"),
+    ("minimize cost: y\n    z", "E054", "`+ z`"),
+    ("minimize cost: y +", "E001", "an expression after `+`"),
+    ("minimize cost: y + * z", "E001", "an expression after `+`"),
+    ("minimize cost: y @ z", "E001", "an operator"),
+    ("minimize cost: 2 * [y + z]", "E058", "`(y + z)`"),
+    ("minimize cost: 2 * {y + z}", "E017", "known before solving"),
+    ("minimize cost: y == 3", "E029", "one expression"),
+    ("minimize cost: 1,5 * y", "E059", "`1.5`"),
+    ("constraint cap: y <= 1,000", "E059", "`1000`"),
+    ("constraint cap: y <= 1 000", "E059", "`1000`"),
+    ("constraint cap: y <= 5% * d", "E059", "`0.05`"),
+    ("constraint cap: y <= $5", "E059", "remove it"),
+    ("constraint cap: y <= 4 and z <= 1", "E027", "one constraint for each"),
+    ("constraint cap: y <= 4, z <= 1", "E001", "an operator"),
+    ("constraint cap: y \\leq 4", "E060", "`<=`"),
+    ("constraint cap: \\frac{y}{2} <= 4", "E060", "`a / b`"),
+    ("constraint cap: $y <= 4$", "E060", "`x[i, j]`"),
+    ("param e = math.sqrt(2)", "E050", "`sqrt`"),
+    ("param e = len(I)", "E023", "`card(SET)`"),
+    ("param e = True", "E010", "`1`"),
+    ("var w <= Infinity", "E010", "`inf`"),
+    ("constraint cap: Y <= 4", "E010", "`y`"),
+    ("param capacity = 4\nconstraint cap: y <= capcity", "E010", "`capacity`"),
+    ("constraint cap: y <= e #!\nparam e = 3", "E013", "only the ones before it"),
+    # Brackets
+    ("constraint cap: sum(x[i] for i <= 4", "E006", "`)`, at the latest before `<=`"),
+    ("minimize cost: (y + #!\n    z\n    + 3", "E006", "after `3` on line 14"),
+    ("minimize cost: sum(x[i for i)", "E006", "`]`, at the latest before `for`"),
+    ("minimize cost: sum(2 * (x[i] + y for i)", "E006", "`)`, at the latest before `for`"),
+    ("minimize cost: (y + z))", "E006", "remove it"),
+    ("minimize cost: x[1) + y", "E006", "write `]` for this `)`"),
+    ("data c = {1: 2, #!\n  2: 3", "E006", "`}`"),
+    # Sums, binders and subscripts
+    ("minimize cost: sum {i in I} c[i] * x[i] + y", "E055", "`sum(c[i] * x[i] for i in I)`"),
+    ("minimize cost: sum {i in I: i > 1} x[i]", "E055", "`sum(x[i] for i in I if i > 1)`"),
+    ("minimize cost: sum(i in I) x[i]", "E055", "`sum(x[i] for i in I)`"),
+    ("minimize cost: sum_i x[i]", "E055", "`sum(x[i] for i)`"),
+    ("minimize cost: \\sum_{i \\in I} x[i]", "E055", "`sum(x[i] for i in I)`"),
+    ("minimize cost: \\sum_{i=1}^{n} x_i", "E055", "`sum(x[i] for i in 1..n)`"),
+    ("minimize cost: ∑ x[i]", "E055", "`sum(x[i] for i in I)`"),
+    ("minimize cost: sum x[i] for i", "E055", "`sum(x[i] for i in I)`"),
+    ("minimize cost: x[i] for i in I", "E055", "`sum(... for i in I)`"),
+    ("minimize cost: sum(x)", "E024", "sum(EXPR for BINDERS)"),
+    ("minimize cost: sum([x[i] for i in I])", "E058", "`sum(x[i] for i in I)`"),
+    ("minimize cost: sum(x[i] i in I)", "E054", "`... for i in ...`"),
+    ("minimize cost: x[1] + ... + x[n]", "E058", "`sum(x[i] for i in 1..n)`"),
+    ("minimize cost: sum(x[i] for i in range(n))", "E023", "`1..n`"),
+    ("minimize cost: sum(x[i] for i = 1..n)", "E057", "`i in 1..n`"),
+    ("minimize cost: sum(x[i] for i in n)", "E015", "`1..n`"),
+    ("minimize cost: sum(x[i] for i where i > 1)", "E055", "`i if i > 1`"),
+    ("minimize cost: sum(x[i] for i in I, i > 1)", "E055", "`i in I if i > 1`"),
+    ("minimize cost: sum(f[i, j] for i in I and j in J)", "E055", "`i in I, j in J`"),
+    ("minimize cost: sum(f[i, j] for i if i > 1 for j)", "E055", "binders first"),
+    ("minimize cost: sum(c[i] for i if x[i] > 0)", "E017", "multiply by the variable"),
+    ("minimize cost: sum(x[i] if i > 1 for i)", "E061", "`... for i if i > 1`"),
+    ("minimize cost: sum(v for v in c.values())", "E050", "`sum(c[i] for i in I)`"),
+    ("constraint cap: x[i] <= 4 for i in I", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap: x[i] <= 4, forall i in I", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap: x[i] <= 4 ∀ i ∈ I", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap: x[i] <= 4, i in I", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap: forall(i in I) x[i] <= 4", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap for all i in I: x[i] <= 4", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap {i in I}: x[i] <= 4", "E055", "`constraint cap[i in I]`"),
+    ("constraint cap[i: i > 1]: x[i] <= 4", "E055", "`i if i > 1`"),
+    ("constraint cap[i > 1]: x[i] <= 4", "E055", "`i if i > 1`"),
+    ("constraint cap: x[i] <= 4", "E021", "binders of the statement"),
+    ("constraint cap[i]: sum(x[i] for i) <= 4", "E018", "another letter"),
+    ("constraint cap[i, j]: f[i][j] <= 4", "E056", "`f[i, j]`"),
+    ("constraint cap[i, j]: f_{ij} <= 4", "E056", "`f[i, j]`"),
+    ("constraint cap[i, j]: f_ij <= 4", "E010", "`f[i, j]`"),
+    ("constraint cap[i, j]: f[j, 1] <= 4", "E012", "f[i, j]"),
+    ("constraint cap[i]: x(i) <= 4", "E023", "x[...]"),
+    ("constraint cap: x1 <= 4", "E010", "`x[1]`"),
+    ("constraint cap: x <= 4", "E014", "give every subscript"),
+    ("constraint cap: x[0] <= 4", "E102", "x[i]"),
+    ("constraint cap: sum(x[1:2]) <= 4", "E056", "`sum(x[i] for i in 1..3)`"),
+    ("constraint cap: f[1, a] <= 4", "E010", '"a" in quotes'),
+    ("constraint cap[i]: x[i] >= x[i - 1] if i > 1", "E061", "`cap[... if i > 1]`"),
+    ("constraint cap: if z == 1 then y <= 4", "E061", "`z == 1 => y <= 4`"),
+    ("param e = if n > 1 then 2 else 3", "E061", "`(2 if n > 1 else 3)`"),
+    ("param e = n > 1 ? 2 : 3", "E061", "`a if CONDITION else b`"),
+    ("var w[I] >= 0", "E019", "`i`"),
+    ("var w{I, J} >= 0 #!\nconstraint cap: w[1, 1] <= 1", "E055", "`var w[i in I, j in J]`"),
+    ("var w[3] >= 0", "E055", "`w[i in 1..3]`"),
+    ("var w[i][j] >= 0", "E056", "`w[i, j]`"),
+    ("var w[m] >= 0", "E020", "`m in SET`"),
+    # Sets and data
+    ("set S = [1, 2]", "E058", "`{1, 2}`"),
+    ("set S = 1, 2, 3", "E058", "`{1, 2, 3}`"),
+    ("set S = (1, 2, 3)", "E015", "`{1, 2, 3}`"),
+    ("set S = red green", "E058", '`{"red", "green"}`'),
+    ("set S = {red, green, blue}", "E031", '`{"red", "green", "blue"}`'),
+    ("set S = {1, 2, ..., n}", "E058", "`1..n`"),
+    ('set S = {"a" "b"}', "E054", '`"a", "b"`'),
+    ("set S = {i in I: i > 1}", "E055", "`{... for i in I if i > 1}`"),
+    ("set S = {i in I | i > 1}", "E055", "`{i for i in I if CONDITION}`"),
+    ("data c = [10, 20, 30]", "E058", "`data c = {1: 10, 2: 20, 3: 30, ...}`"),
+    ("data c = 1 10 2 20", "E058", "`data c = {1: 10, 2: 20}`"),
+    ("data c = {10, 20, 30}", "E014", "{key: value, ...}"),
+    ("data c = {1 = 10, 2 = 20}", "E058", "`:`"),
+    ("data c = {1: 1,5, 2: 3}", "E059", "`1.5`"),
+    ("data c = {1: 10 #!\n    2: 20}", "E054", "`10, 2`"),
+    ("data c[1] = 10", "E058", "`data c = {1: value, ...}`"),
+    ("param e[j]\ndata e = {a: 1, b: 2}", "E031", '"a"'),
+    ("param e[i] = {1: 10, 2: 20}", "E035", "`data name = {...}`"),
+]
+
+
+@pytest.mark.parametrize(("written", "code", "fix"), CASES, ids=[case[0] for case in CASES])
+def test_a_mistake_gets_its_code_line_and_fix(written, code, fix):
+    marked = written.partition("#!")[0]
+    found = errors_of(PLANT + written + AFTER)
+    assert [(error.code, error.line) for error in found] == [(code, (PLANT + marked).count("\n") + 1)]
+    assert fix in found[0].help
+
+
+def places(text):
+    return [(error.line, error.code) for error in errors_of(text)]
+
+
+def test_an_ampl_model_gets_each_habit_named_and_nothing_else():
+    text = """\
+set P;
+param c {p in P};
+var x {p in P} >= 0;
+maximize profit: sum {p in P} c[p] * x[p];
+s.t. cap: sum {p in P} x[p] = capacity;
+"""
+    assert places(text) == [
+        *[(1, "E052"), (2, "E055"), (2, "E052"), (3, "E055"), (3, "E052"), (4, "E055"), (4, "E052")],
+        *[(5, "E008"), (5, "E055"), (5, "E051"), (5, "E010"), (5, "E052")],
+    ]
+
+
+def test_a_false_start_neither_spoils_the_statement_before_nor_hides_the_next():
+    text = "var x[i in 1..2] >= 0\ns.t. a: x[1] <=\ns.t. b: x[1, 2] <= 1\nconstraint c: x <= 1"
+    assert places(text) == [(2, "E008"), (2, "E001"), (3, "E008"), (3, "E014"), (4, "E014")]
+
+
+def test_a_misspelt_keyword_still_declares_its_name():
+    assert places("parm a[i in 1..2]\nvar x\nconstraint c: x <= a") == [(1, "E008"), (3, "E014")]
+
+
+def test_statements_on_one_line_are_told_apart():
+    assert places("var x; var y; constraint c: x + y <= w") == [(1, "E052"), (1, "E052"), (1, "E010")]
+
+
+def test_an_invisible_character_is_named():
+    (error,) = errors_of("var x >= \u202e0")
+    assert "U+202E (right-to-left override)" in error.message
