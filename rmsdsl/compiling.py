@@ -6,8 +6,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from rmsdsl.activity import activity
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error
+from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.dsl.files import replacing
 from rmsdsl.problem import Problem
 
@@ -37,7 +38,7 @@ def compile_problem(
         path = (path or Path()) / (stem + SUFFIXES[to])
     if to == "ampl":
         return _compile_ampl(problem, path, objective)
-    _refuse_inputs(problem, [path])
+    problem.protect_inputs([path])
     if to == "latex":
         from rmsdsl.codegen.latex import latex_document
 
@@ -47,7 +48,7 @@ def compile_problem(
     grounded = problem.ground_for(objective)
     matrix, diagnostics = grounded.matrix, grounded.diagnostics
     matrix.require_linear(to.upper())
-    with replacing(path) as stream:
+    with replacing(path) as stream, activity(f"writing {path}"):
         if to == "lp":
             from rmsdsl.codegen.lp import write_lp
 
@@ -68,14 +69,14 @@ def _compile_ampl(problem: Problem, path: Path, objective: str | None) -> Compil
 
     base = path.with_suffix("") if path.suffix.lower() in _AMPL_SUFFIXES else path
     paths = [base.with_name(base.name + suffix) for suffix in _AMPL_SUFFIXES]
-    _refuse_inputs(problem, paths)
+    problem.protect_inputs(paths)
     chosen = problem.definition.objective(objective)
     grounded = problem.ground(
         sorted(problem.definition.all(ir.Objective), key=lambda other: other is not chosen)
     )
     files = ampl_files(grounded.instance, grounded.matrix, base.name)
     _write(dict(zip(paths, (files.mod, files.dat, files.run), strict=True)))
-    return Compilation(tuple(paths), grounded.diagnostics)
+    return Compilation(tuple(paths), grounded.diagnostics + files.diagnostics)
 
 
 def _write(texts: dict[Path, str]) -> None:
@@ -85,15 +86,3 @@ def _write(texts: dict[Path, str]) -> None:
             stream = stack.enter_context(replacing(path))
             stream.write(text.encode())
             stream.flush()
-
-
-def _refuse_inputs(problem: Problem, outputs: list[Path]) -> None:
-    """`compile plant.rms plant.dat` must not write over plant.dat."""
-    sources = {
-        *(s.name for s in problem.definition.sources),
-        *(t.span.source.name for t in problem.dataset.tables),
-    }
-    for path in outputs:
-        if path.exists() and any(Path(name).exists() and path.samefile(name) for name in sources):
-            message = f"{path} is an input of this model, and would be written over"
-            raise error("E041", message, Span(Source(str(path))), "choose another name with `-o`")

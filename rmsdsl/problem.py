@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rmsdsl.activity import activity
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.data import Dataset, Table, read_file
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, collecting
-from rmsdsl.dsl.ground import Instance, Progress, bind, ground, inline_table
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
+from rmsdsl.dsl.ground import Instance, bind, ground, inline_table
 from rmsdsl.dsl.limits import MAX_SIZE
 from rmsdsl.dsl.lint import numeric_warnings, unused_declarations
 from rmsdsl.dsl.matrix import Matrix
@@ -34,7 +35,6 @@ class Problem:
     definition: ir.Model
     dataset: Dataset
     max_size: int = MAX_SIZE
-    progress: Progress | None = field(default=None, compare=False)
 
     @staticmethod
     def read(source: Source, data_files: Sequence[Path] = (), max_size: int = MAX_SIZE) -> Problem:
@@ -58,9 +58,6 @@ class Problem:
         if errors:
             raise ModelError(*errors)
         return Problem(replace(definition, data=()), dataset, max_size)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {**self.__dict__, "progress": None}
 
     def with_dataset(self, more: Dataset) -> Problem:
         """An override of something computed turns its definition into its default."""
@@ -101,11 +98,12 @@ class Problem:
         model = self.definition if objectives is None else self.definition.keeping_objectives(objectives)
         try:
             model = reformulate(model, exact_objectives)
-            instance = bind(model, self.dataset.tables, self.max_size)
-            matrix = ground(instance, self.progress)
+            with activity("binding the data") as progress:
+                instance = bind(model, self.dataset.tables, self.max_size)
+                matrix = ground(instance, progress.step)
         except ModelError as failure:
             # A column that matched nothing often explains the data that is missing.
-            raise ModelError(*failure.diagnostics, *self.dataset.diagnostics) from None
+            raise ModelError(*failure.diagnostics, *self.dataset.diagnostics, *model.diagnostics) from None
         found = model.diagnostics + self.dataset.diagnostics + instance.diagnostics
         found += unused_declarations(self.definition) + numeric_warnings(matrix, model.all(ir.Objective))
         return Grounded(self, instance, matrix, found)
@@ -114,3 +112,12 @@ class Problem:
         """The matrix with one objective, by default the first; the others have no bearing on it."""
         chosen = self.definition.objective(objective)
         return self.ground([chosen] if chosen else [])
+
+    def protect_inputs(self, outputs: Iterable[Path]) -> None:
+        """`compile plant.rms plant.dat` must not write over plant.dat."""
+        names = {source.name for source in self.definition.sources}
+        names |= {table.span.source.name for table in self.dataset.tables}
+        for path in outputs:
+            if path.is_file() and any(Path(name).is_file() and path.samefile(name) for name in names):
+                message = f"{path} is an input of this model, and would be written over"
+                raise error("E041", message, Span(Source(str(path))), "choose another name for the output")

@@ -1,7 +1,7 @@
 """From IR and data to a sparse matrix. docs/architecture.md describes the method."""
 
-from rmsdsl.dsl.ground.assemble import Progress, ground
+from rmsdsl.dsl.ground.assemble import ground
 from rmsdsl.dsl.ground.inline import inline_table
 from rmsdsl.dsl.ground.instance import Entries, Instance, bind
 
-__all__ = ["Entries", "Instance", "Progress", "bind", "ground", "inline_table"]
+__all__ = ["Entries", "Instance", "bind", "ground", "inline_table"]

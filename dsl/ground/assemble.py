@@ -19,8 +19,8 @@ from rmsdsl.dsl.ground.instance import Instance, attempting
 from rmsdsl.dsl.ground.terms import Linear, TermBuilder
 from rmsdsl.dsl.matrix import Block, Goal, Matrix, Rows
 
-# Told the statement about to be grounded, how many are done, and how many there are.
-Progress = Callable[[ir.Declaration, int, int], None]
+# Told what is about to be done, and the share of the work that is done.
+Progress = Callable[[str, float], None]
 
 # An integer's bound of 2.9999999999 is meant as 3.
 _ROUNDING_SLACK = 1e-9
@@ -38,10 +38,13 @@ def ground(instance: Instance, progress: Progress | None = None) -> Matrix:
     }
     declarations = [d for d in instance.model.all(ir.Declaration) if type(d) in steps]
     errors: list[Diagnostic] = list(instance.errors)
+    if {found.code for found in errors} & {c.code for c in instance.model.all(ir.Check) if c.help}:
+        # A reformulation's check has failed, so its rows would only fail again in other words.
+        raise ModelError(*errors)
     failed = bool(errors)
     for done, declaration in enumerate(declarations):
         if progress:
-            progress(declaration, done, len(declarations))
+            progress(f"grounding {declaration.name}", done / len(declarations))
         with attempting(declaration, errors), np.errstate(all="ignore"):
             steps[type(declaration)](declaration)
             continue

@@ -108,7 +108,7 @@ def reporting_mistakes(as_json: bool = False) -> Iterator[None]:
     try:
         yield
     except ModelError as failure:
-        show_diagnostics(failure.diagnostics)
+        show_warnings(failure.diagnostics)
         if as_json:
             print_json({"diagnostics": [diagnostic.to_dict() for diagnostic in failure.diagnostics]})
         sys.exit(MODEL_ERROR)

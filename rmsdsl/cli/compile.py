@@ -26,12 +26,14 @@ def command(
     inputs: Inputs, to: str | None, output: str | None, objective: str | None, objsense: bool
 ) -> None:
     """Write the model as AMPL, MPS, LP or LaTeX."""
+    from rmsdsl.activity import showing_activity
     from rmsdsl.compiling import SUFFIXES
 
     path = None if output is None else Path(output)
     if output and output.endswith(("/", "\\")):
         path = Path(output, inputs.model.stem + SUFFIXES[to or "ampl"])
-    result = inputs.load().compile(path, to=to, objective=objective, objsense=objsense)
+    with showing_activity():
+        result = inputs.load().compile(path, to=to, objective=objective, objsense=objsense)
     show_warnings(result.diagnostics)
     # Standard output may be the file itself, as with `-o /dev/stdout`.
     click.echo("wrote " + ", ".join(map(str, result.files)), err=not result.files[0].is_file())

@@ -5,8 +5,6 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,9 +24,8 @@ from rmsdsl.cli.common import (
 
 if TYPE_CHECKING:
     from rmsdsl.problem import Problem
-    from rmsdsl.results.progress import ProgressLine
     from rmsdsl.results.solution import Solution
-    from rmsdsl.solvers import Options
+    from rmsdsl.solvers import Options, Standing
 
 _ROWS_ON_A_TERMINAL = 15
 _WIDTH_IN_A_PIPE = 160
@@ -81,7 +78,6 @@ def command(
     as_json: bool,
 ) -> None:
     """Solve the model and print the solution. Ctrl-C stops the solver and keeps the best one so far."""
-    from rmsdsl.compiling import _refuse_inputs
     from rmsdsl.results.export import SUFFIXES
     from rmsdsl.solvers import Options
 
@@ -95,7 +91,7 @@ def command(
                 f"{path} must end in one of {', '.join(SUFFIXES)}.", param_hint="--output"
             )
     problem = inputs.load()._problem
-    _refuse_inputs(problem, list(outputs))
+    problem.protect_inputs(outputs)
     solution = _solved(problem, objective, options, explain, fix)
     show_warnings(solution.diagnostics)
     if not as_json:
@@ -115,27 +111,24 @@ def command(
 def _solved(
     problem: Problem, objective: str | None, options: Options, explain: bool, fix: Path | None
 ) -> Solution:
+    from rmsdsl.activity import activity, showing_activity
+    from rmsdsl.results.progress import in_words
     from rmsdsl.results.solving import solve_problem
     from rmsdsl.solvers import quiet_stdout
 
     try:
-        with quiet_stdout(), _progress() as line:
-            if line is None:
-                return solve_problem(problem, objective, options, explain, fix)
-            problem = replace(problem, progress=line.grounding)
-            return solve_problem(problem, objective, options, explain, fix, line.watch)
+        with quiet_stdout(), showing_activity(), activity("solving") as line:
+
+            def watch(standing: str | Standing) -> None:
+                line.label = in_words(standing)
+
+            return solve_problem(
+                problem, objective, options, explain, fix, watch if sys.stderr.isatty() else None
+            )
     except KeyboardInterrupt:
         # A solver may still be running, and would crash an interpreter that shuts down around it.
         click.echo("\nAborted!", err=True)
         os._exit(_INTERRUPTED)
-
-
-def _progress() -> AbstractContextManager[ProgressLine | None]:
-    if not sys.stderr.isatty():
-        return nullcontext()
-    from rmsdsl.results.progress import progress_line
-
-    return progress_line()
 
 
 def _print(solution: Solution, show_all: bool) -> None:
