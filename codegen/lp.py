@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
 import polars as pl
 
-from rmsdsl.codegen.flat.pieces import BLANK, Ids, side_by_side, write_all
+from rmsdsl.codegen.flat.pieces import Fields, Ids, side_by_side, spaced
 from rmsdsl.codegen.flat.portable import Constraints, Portable, costs_naming_every_column, portable
 from rmsdsl.codegen.numbers import format_numbers
 from rmsdsl.codegen.templating import template
-from rmsdsl.dsl.cells import Flags, Floats
+from rmsdsl.dsl.cells import Flags, Floats, Ints
 from rmsdsl.dsl.matrix import Matrix, Rows
 
 # A row's name counts as a term. Even the longest terms keep a line within CPLEX's 510 characters.
@@ -33,19 +33,21 @@ def write_lp(matrix: Matrix, stream: BinaryIO) -> None:
         generals=_listed(model, columns.integer & ~columns.binary),
         binaries=_listed(model, columns.binary),
     )
-    write_all(sections, stream)
+    stream.writelines(text.encode() for text in sections)
 
 
 def _objective(model: Portable, rows: Rows) -> Iterator[str]:
-    columns, costs = costs_naming_every_column(model, rows)
+    in_rows = np.zeros(len(model.columns), np.bool_)
+    in_rows[rows.columns] = True
+    columns, costs = costs_naming_every_column(model.goal, in_rows)
     row = Rows(np.array([0, len(costs)]), columns, costs)
-    yield from _sums(model, model.goal_name, row, model.pieces.words("", "\n").reshape(1, 2))
+    yield from _sums(model, model.goal_name, row, model.pieces.words(""), model.pieces.words("\n"))
 
 
 def _constraints(model: Portable, constraints: Constraints) -> Iterator[str]:
     senses = constraints.senses(model.pieces.words(" =", " >=", " <="))
-    limits = model.pieces.numbers(constraints.limits, lambda limits: " " + format_numbers(limits) + "\n")
-    yield from _sums(model, constraints.names, constraints.rows, np.column_stack([senses, limits]))
+    limits = model.pieces.numbers(constraints.limits, lambda limits: spaced(limits) + "\n")
+    yield from _sums(model, constraints.names, constraints.rows, senses, limits)
 
 
 def _placeholder(model: Portable) -> Constraints:
@@ -55,54 +57,56 @@ def _placeholder(model: Portable) -> Constraints:
     return Constraints(name, empty, np.array([-1.0]), np.array([np.inf]))
 
 
-def _sums(model: Portable, names: Ids, rows: Rows, endings: Ids) -> Iterator[str]:
-    """Each row as records of four pieces: one for its name, one for each term, and one for its ending."""
+def _sums(model: Portable, names: Ids, rows: Rows, senses: Ids, limits: Ids) -> Iterator[str]:
+    """Each row as records of four pieces: one for its name, one for each term, and one for its limit."""
     pieces, column_names = model.pieces, model.columns.names
     coefficients = pieces.numbers(rows.values, _signed)
     colon, zero, wrap = pieces.words(":", " 0", "\n  ")
-    places = rows.starts + 2 * np.arange(len(rows) + 1)
+    starts = np.arange(0, 2 * len(rows) + 1, 2)
+    starts += rows.starts
 
-    def fields(part: slice) -> list[Ids]:
-        first, last = np.searchsorted(places, [part.start, part.stop - 1], side="right") - 1
-        spans = np.diff(places[first : last + 2].clip(part.start, part.stop))
-        records, row = np.arange(part.start, part.stop), np.repeat(np.arange(first, last + 1), spans)
-        rank = records - places.take(row)
-        is_name, is_ending = rank == 0, records + 1 == places.take(row + 1)
-        is_term = ~(is_name | is_ending)
+    def records(part: slice) -> Ids:
+        count = part.stop - part.start
+        first, last = np.searchsorted(starts, [part.start, part.stop - 1], side="right") - 1
+        # Where the rows that reach into this block start and end, counted from the start of the block.
+        edges = starts[first : last + 2] - part.start
+        empty = np.diff(edges) == 2
+        begun, ended = int(edges[0] < 0), len(empty) - int(edges[-1] > count)
+        name_places, limit_places = edges[begun:-1], edges[1 : ended + 1] - 1
+        is_term = np.ones(count, np.bool_)
+        is_term[name_places] = is_term[limit_places] = False
+        term_places = np.flatnonzero(is_term)
 
-        entries = (records - 2 * row - 1).compress(is_term)
-        breaks = np.where(rank.compress(is_term) % _TERMS_PER_LINE, BLANK, wrap)
-        terms = breaks, coefficients.take(entries), column_names.take(rows.columns.take(entries), axis=0)
+        entry = part.start - 2 * first - begun
+        entries = slice(entry, entry + len(term_places))
+        ranks = term_places - np.repeat(edges[:-1], np.diff(edges.clip(0, count))).take(term_places)
+        breaks = wrap * (ranks // _TERMS_PER_LINE * _TERMS_PER_LINE == ranks)
         # A row with no terms is written as 0 times the first column.
-        named, ended = row.compress(is_name), row.compress(is_ending)
-        zeros = np.where(rows.starts[named] == rows.starts[named + 1], zero, BLANK)
-        fillers = np.where((rank.compress(is_ending) == 1)[:, None], column_names[0], BLANK)
-        return [
-            _interleaved(
-                (is_term, terms),
-                (is_name, (names.take(named, axis=0), colon, zeros)),
-                (is_ending, (fillers, endings.take(ended, axis=0))),
-            )
-        ]
+        zeros, fillers = zero * empty[begun:], [piece * empty[:ended] for piece in column_names[0]]
+        return _interleaved(
+            count,
+            (name_places, (names[first + begun : last + 1], colon, zeros)),
+            (term_places, (breaks, coefficients[entries], column_names.take(rows.columns[entries], axis=0))),
+            (limit_places, (*fillers, senses[first : first + ended], limits[first : first + ended])),
+        )
 
-    return pieces.blocks(int(places[-1]), fields)
+    return pieces.blocks(int(starts[-1]), records)
 
 
-def _interleaved(*kinds: tuple[Flags, Iterable[Ids | np.uint32]]) -> Ids:
-    """The records of several kinds, each at the places flagged for it."""
+def _interleaved(count: int, *kinds: tuple[Ints, Fields]) -> Ids:
+    """The records of several kinds, each kind at its places."""
     # Four pieces move as one value, many times faster than as a row of an array.
-    records = np.empty(len(kinds[0][0]), "V16")
-    for flags, fields in kinds:
-        places = np.flatnonzero(flags)
+    records = np.empty(count, "V16")
+    for places, fields in kinds:
         records.put(places, side_by_side(len(places), fields).view("V16"))
-    return records.view(np.uint32).reshape(-1, 4)
+    return records.view(np.uint32)
 
 
 def _signed(coefficients: Floats) -> pl.Series:
     """` + 2.5`, or just ` -` for -1."""
     sizes = np.abs(coefficients)
-    signs = pl.Series([" +", " -"]).gather((coefficients < 0).astype(np.uint32))
-    return signs.zip_with(pl.Series(sizes == 1), signs + (" " + format_numbers(sizes)))
+    signs = pl.Series([" +", " -"])[(coefficients < 0).astype(np.uint32)]
+    return signs.zip_with(pl.Series(sizes == 1), signs + spaced(sizes))
 
 
 def _bounds(model: Portable) -> Iterator[str] | None:
@@ -111,15 +115,15 @@ def _bounds(model: Portable) -> Iterator[str] | None:
     if not stated.any():
         return None
     names = columns.names.compress(stated, axis=0)
-    lower = pieces.numbers(columns.lower[stated], lambda lower: " " + format_numbers(lower) + " <=")
+    lower = pieces.numbers(columns.lower[stated], lambda lower: spaced(lower) + " <=")
     upper = pieces.numbers(
         columns.upper[stated], lambda upper: " <= " + format_numbers(upper).replace("inf", "+inf") + "\n"
     )
-    return pieces.blocks(len(names), lambda part: (lower[part], names[part], upper[part]))
+    return pieces.lines(len(names), lambda part: (lower[part], names[part], upper[part]))
 
 
 def _listed(model: Portable, which: Flags) -> Iterator[str] | None:
     if not which.any():
         return None
     names, (newline,) = model.columns.names.compress(which, axis=0), model.pieces.words("\n")
-    return model.pieces.blocks(len(names), lambda part: (names[part], newline))
+    return model.pieces.lines(len(names), lambda part: (names[part], newline))

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import BinaryIO
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from rmsdsl.codegen.flat.pieces import BLANK, Ids, Pieces, write_all
+from rmsdsl.codegen.flat.pieces import BLANK, Ids, Pieces
 from rmsdsl.codegen.flat.portable import Portable, costs_naming_every_column, portable
 from rmsdsl.codegen.templating import template
-from rmsdsl.dsl.cells import Flags, Floats
+from rmsdsl.dsl.cells import Flags, Floats, Ints
 from rmsdsl.dsl.matrix import Matrix
 
 
@@ -29,51 +30,66 @@ def write_mps(matrix: Matrix, stream: BinaryIO, objsense: bool) -> None:
         ranges=_ranges(model),
         bounds=_bounds(model),
     )
-    write_all(sections, stream)
+    stream.writelines(text.encode() for text in sections)
 
 
 def _rows(model: Portable) -> Iterator[str]:
     pieces, constraints = model.pieces, model.constraints
     senses = constraints.senses(pieces.words(" E", " G", " L", " N"))
     free, newline = pieces.words(" N", "\n")
-    yield from pieces.blocks(1, lambda _: (free, model.goal_name, newline))
-    yield from pieces.blocks(len(constraints), lambda part: (senses[part], constraints.names[part], newline))
+    yield from pieces.lines(1, lambda _: (free, model.goal_name, newline))
+    yield from pieces.lines(len(constraints), lambda part: (senses[part], constraints.names[part], newline))
 
 
 def _column_runs(model: Portable, negated: bool) -> Iterator[tuple[bool, Iterator[str]]]:
-    """For each run of integer or of continuous columns, which it is and its lines, two entries to a line."""
-    pieces, rows, integer = model.pieces, model.constraints.rows, model.columns.integer
-    priced, costs = costs_naming_every_column(model, rows)
-    counts = np.bincount(rows.columns, minlength=len(integer))
+    """For each run of integer or of continuous columns, which it is and its lines."""
+    entries, integer = _paired_entries(model, negated), model.columns.integer
+    (newline,) = model.pieces.words("\n")
+
+    def fields(pairs: Ints, part: slice) -> Iterator[Ids]:
+        yield model.columns.names.take(entries.columns.take(pairs[part, 0]), axis=0)
+        for entry in pairs[part].T:
+            yield entries.row_names.take(entries.rows.take(entry), axis=0)
+            yield entries.values.take(entry)
+        yield newline
+
+    firsts = np.flatnonzero(np.append(True, integer[1:] != integer[:-1]))
+    ends = np.cumsum(np.add.reduceat(entries.line_counts, firsts))
+    for first, pairs in zip(firsts, np.split(entries.pairs, ends[:-1]), strict=True):
+        yield bool(integer[first]), model.pieces.lines(len(pairs), partial(fields, pairs))
+
+
+class _Entries(NamedTuple):
+    """The costs, then the matrix by rows, then a blank for each column that has an odd number of those.
+
+    `pairs` holds the places of the two entries of each line, column by column.
+    """
+
+    columns: Ints
+    rows: Ints
+    row_names: Ids
+    values: Ids
+    pairs: Ints
+    line_counts: Ints
+
+
+def _paired_entries(model: Portable, negated: bool) -> _Entries:
+    pieces, matrix = model.pieces, model.constraints.rows
+    counts = np.zeros(len(model.columns), np.int32)
+    np.add.at(counts, matrix.columns, np.int32(1))
+    priced, costs = costs_naming_every_column(model.goal, counts > 0)
     counts[priced] += 1
-    # A blank entry fills the last line of a column with an odd count.
     odd = np.flatnonzero(counts & 1)
-    columns = np.concatenate([priced, rows.columns, odd], dtype=np.int32)
-    row_names = np.concatenate([model.goal_name, model.constraints.names, np.full((1, 2), BLANK)])
-    row_counts = np.concatenate([[len(priced)], np.diff(rows.starts), [len(odd)]])
-    row_of = np.repeat(np.arange(len(row_names), dtype=np.int32), row_counts)
-    values = np.concatenate(
-        [pieces.numbers(-costs if negated else costs), pieces.numbers(rows.values), np.full(len(odd), BLANK)]
-    )
-    # NumPy's stable sort merges the rising runs that the rows of a model consist of.
-    pairs = np.argsort(columns, kind="stable").reshape(-1, 2)
-    (newline,) = pieces.words("\n")
-
-    def lines(start: int, stop: int) -> Iterator[str]:
-        def fields(part: slice) -> Iterator[Ids]:
-            first, second = pairs[start:stop][part].T
-            yield model.columns.names.take(columns.take(first), axis=0)
-            for entry in (first, second):
-                yield row_names.take(row_of.take(entry), axis=0)
-                yield values.take(entry)
-            yield newline
-
-        return pieces.blocks(stop - start, fields)
-
-    runs = np.flatnonzero(np.concatenate([[True], integer[1:] != integer[:-1]]))
-    starts = np.cumsum([0, *np.add.reduceat((counts + 1) // 2, runs)])
-    for run, (start, stop) in zip(runs, pairwise(starts), strict=True):
-        yield bool(integer[run]), lines(start, stop)
+    columns = np.concatenate([priced, matrix.columns, odd], dtype=np.int32)
+    with ThreadPoolExecutor(1) as pool:
+        # NumPy's stable sort merges the rising runs that a model's rows consist of, so it is the quick one.
+        order = pool.submit(np.argsort, columns, kind="stable")
+        row_names = np.concatenate([model.goal_name, model.constraints.names, np.full((1, 2), BLANK)])
+        row_counts = np.concatenate([[len(priced)], np.diff(matrix.starts), [len(odd)]])
+        rows = np.repeat(np.arange(len(row_names), dtype=np.int32), row_counts)
+        numbers = pieces.numbers(-costs if negated else costs), pieces.numbers(matrix.values)
+        values = np.concatenate([*numbers, np.full(len(odd), BLANK)])
+    return _Entries(columns, rows, row_names, values, order.result().reshape(-1, 2), (counts + 1) // 2)
 
 
 def _right_sides(model: Portable) -> Iterator[str]:
@@ -111,4 +127,4 @@ def _lines(
     chosen = names.compress(which, axis=0)
     numbers = np.full(len(chosen), BLANK) if values is None else pieces.numbers(values[which])
     start, newline = pieces.words(word, "\n")
-    yield from pieces.blocks(len(chosen), lambda part: (start, chosen[part], numbers[part], newline))
+    yield from pieces.lines(len(chosen), lambda part: (start, chosen[part], numbers[part], newline))

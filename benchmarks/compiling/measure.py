@@ -47,9 +47,13 @@ def _run(command: list[str], folder: Path, limits: Limits) -> Run:
         signal.alarm(limits.seconds)
         resource.setrlimit(resource.RLIMIT_DATA, (int(limits.gigabytes * 1e9),) * 2)
 
+    # pip compiles the peers to bytecode; an editable rmsdsl gets its own in the first run.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, preexec_fn=set_caps)
+        process = subprocess.Popen(
+            command, cwd=folder, env=environment, stdout=log, stderr=log, preexec_fn=set_caps
+        )
         # A child's peak starts from its parent's size, which is why this process imports nothing large.
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import reduce
+from operator import add
 
 import numpy as np
 import polars as pl
@@ -47,15 +49,13 @@ class Naming:
         self, block: Block[ir.VarDecl] | Block[ir.Constraint], stem: str
     ) -> tuple[pl.Series, pl.Series]:
         factors = []
-        for factor in block.keys.factors:
-            labels = ("," if factors else "(") + self._labels.of(factor[0])
-            for column in factor[1:]:
-                labels = labels + ("," + self._labels.of(column))
-            factors.append(labels)
+        for place, factor in enumerate(block.keys.factors, 1):
+            marks = [","] * (len(factor) - 1) + [")" if place == len(block.keys.factors) else ","]
+            factors.append(reduce(add, (self._labels.of(c) + m for c, m in zip(factor, marks, strict=True))))
         sizes = [len(factor) for factor in factors]
         split = min(range(len(sizes) + 1), key=lambda k: math.prod(sizes[:k]) + math.prod(sizes[k:]))
-        heads = _product([pl.Series([stem]), *factors[:split]])
-        tails = _product([*factors[split:], pl.Series([")" if factors else ""])])
+        heads = _product([pl.Series([stem + "(" if factors else stem]), *factors[:split]])
+        tails = _product(factors[split:] or [pl.Series([""])])
         if _longest(heads) + _longest(tails) > 1 + MAX_NAME:
             return _shortened(_product([heads, tails]), block.start), pl.Series([""])
         return heads, tails
@@ -73,7 +73,7 @@ def _product(factors: list[pl.Series]) -> pl.Series:
     for factor in others:
         if min(len(texts), len(factor)) > 1:
             left, right = np.divmod(np.arange(len(texts) * len(factor), dtype=np.uint32), len(factor))
-            texts, factor = texts.gather(left), factor.gather(right)
+            texts, factor = texts[left], factor[right]
         texts = texts + factor
     return texts
 

@@ -1,7 +1,7 @@
 """Bulk text, put together from numbered pieces.
 
 A file of millions of lines has few distinct names and numbers. Each is formatted once; a block of lines is
-then an array of piece numbers, which Polars gathers and joins in one step.
+then an array of piece numbers, which Polars gathers and joins.
 """
 
 from __future__ import annotations
@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import BinaryIO
 
 import numpy as np
 import numpy.typing as npt
@@ -18,13 +17,16 @@ import polars as pl
 from rmsdsl.codegen.numbers import format_numbers
 from rmsdsl.dsl.cells import Floats
 
-# One text for each row: a piece number, or several side by side.
+# One text for each record: a piece number, or several side by side.
 Ids = npt.NDArray[np.uint32]
+Fields = Iterable[Ids | np.uint32]
 
 BLANK = np.uint32(0)
 
-# Small enough that a block stays in the cache and its memory is used again, rather than mapped afresh.
-BLOCK_LINES = 16_384
+# Small enough that a block's memory is used again, which is far cheaper than mapping it afresh.
+BLOCK_RECORDS = 32_768
+_THREADS = 2
+_SAMPLE = 4096
 
 
 class Pieces:
@@ -41,23 +43,37 @@ class Pieces:
 
     def numbers(self, values: Floats, spell: Callable[[Floats], pl.Series] | None = None) -> Ids:
         """The piece for each value: by default a blank and the number."""
+        spell = spell or spaced
+        sample = values[:: len(values) // _SAMPLE + 1]
+        if len(set(sample.tolist())) > 0.9 * len(sample):
+            # Where values seldom repeat, formatting them all is quicker than looking each one up.
+            return self.add(spell(values))
         distinct = np.sort(pl.Series(values).unique().to_numpy())
-        ids = self.add(spell(distinct) if spell else " " + format_numbers(distinct))
-        found = np.empty(len(values), np.uint32)
+        ids, found = self.add(spell(distinct)), np.empty(len(values), np.uint32)
         for part in _parts(len(values)):
-            found[part] = ids[np.searchsorted(distinct, values[part])]
+            found[part] = ids.take(np.searchsorted(distinct, values[part]))
         return found
 
-    def blocks(self, count: int, fields: Callable[[slice], Iterable[Ids | np.uint32]]) -> Iterator[str]:
-        """The text of `count` records, a block at a time. `fields` gives the fields of a run of them."""
+    def lines(self, count: int, fields: Callable[[slice], Fields]) -> Iterator[str]:
+        """As `blocks`, where `fields` gives the records a field at a time."""
+        return self.blocks(count, lambda part: side_by_side(part.stop - part.start, fields(part)))
+
+    def blocks(self, count: int, records: Callable[[slice], Ids]) -> Iterator[str]:
+        """The text of `count` records, a block at a time. `records` gives the pieces of a run of them."""
         self._texts = texts = self._texts.rechunk()
-        for part in _parts(count):
-            ids = side_by_side(part.stop - part.start, fields(part))
-            yield texts.gather(pl.Series(ids.ravel())).str.join("").item()
+
+        def block(part: slice) -> str:
+            return str(texts[pl.Series(records(part).ravel())].str.join("").item())
+
+        return _ahead(block, _parts(count)) if count > BLOCK_RECORDS else map(block, _parts(count))
 
 
-def side_by_side(count: int, fields: Iterable[Ids | np.uint32]) -> Ids:
-    """`count` rows with the pieces of all fields. A single piece stands in every row."""
+def spaced(numbers: Floats) -> pl.Series:
+    return pl.Series([" "]) + format_numbers(numbers)
+
+
+def side_by_side(count: int, fields: Fields) -> Ids:
+    """`count` records with the pieces of all fields. A single piece stands in every record."""
     columns = [column for field in fields for column in (field.T if field.ndim == 2 else [field])]
     table = np.empty((count, len(columns)), np.uint32)
     for place, column in enumerate(columns):
@@ -65,17 +81,17 @@ def side_by_side(count: int, fields: Iterable[Ids | np.uint32]) -> Ids:
     return table
 
 
-def write_all(texts: Iterable[str], stream: BinaryIO) -> None:
-    """Another thread does the writing, which takes about as long as making the text."""
-    with ThreadPoolExecutor(1) as writer:
-        pending: deque[Future[int]] = deque()
-        for text in texts:
-            pending.append(writer.submit(stream.write, text.encode()))
-            if len(pending) > 4:
-                pending.popleft().result()
-        for write in pending:
-            write.result()
-
-
 def _parts(count: int) -> Iterator[slice]:
-    return (slice(start, min(start + BLOCK_LINES, count)) for start in range(0, count, BLOCK_LINES))
+    return (slice(start, min(start + BLOCK_RECORDS, count)) for start in range(0, count, BLOCK_RECORDS))
+
+
+def _ahead(work: Callable[[slice], str], parts: Iterable[slice]) -> Iterator[str]:
+    """As `map`, but threads keep a few parts ahead of the caller, which meanwhile writes the file."""
+    with ThreadPoolExecutor(_THREADS) as pool:
+        pending: deque[Future[str]] = deque()
+        for part in parts:
+            pending.append(pool.submit(work, part))
+            if len(pending) > _THREADS:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()

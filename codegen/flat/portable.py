@@ -142,9 +142,9 @@ def _with_constant_column(columns: Columns, goal: Goal, naming: Naming) -> tuple
     return columns, Goal(goal.name, goal.maximize, *costs)
 
 
-def costs_naming_every_column(model: Portable, rows: Rows) -> tuple[Ints, Floats]:
-    """The objective's terms, then a zero for each column that neither it nor `rows` would bring in."""
-    unused = np.ones(len(model.columns), np.bool_)
-    unused[rows.columns] = unused[model.goal.columns] = False
-    columns = np.concatenate([model.goal.columns, np.flatnonzero(unused)], dtype=np.int32)
-    return columns, np.concatenate([model.goal.values, np.zeros(np.count_nonzero(unused))])
+def costs_naming_every_column(goal: Goal, in_rows: Flags) -> tuple[Ints, Floats]:
+    """The objective's terms, then a zero for each column that neither it nor a row would bring in."""
+    unused = ~in_rows
+    unused[goal.columns] = False
+    columns = np.concatenate([goal.columns, np.flatnonzero(unused)], dtype=np.int32)
+    return columns, np.concatenate([goal.values, np.zeros(np.count_nonzero(unused))])
