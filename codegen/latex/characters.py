@@ -1,0 +1,80 @@
+"""Any text in ASCII that pdflatex sets with its basic fonts."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from rmsdsl.codegen.names import GREEK, ascii_name
+
+_LATIN_LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_COMMANDS = """
+≤ le  ≥ ge  ≠ ne  ∈ in  ∉ notin  ⊆ subseteq  ⊂ subset  ∪ cup  ∩ cap  ∖ setminus  × times  ⋅ cdot  · cdot
+∑ sum  ∏ prod  ∀ forall  ∃ exists  ∧ land  ∨ lor  ¬ lnot  ∞ infty  ∅ emptyset  ⟹ Longrightarrow  ⇒ Rightarrow
+⇔ Leftrightarrow  → rightarrow  ← leftarrow  ↔ leftrightarrow  ± pm  ÷ div  ≈ approx  √ surd  ∂ partial
+⌊ lfloor  ⌋ rfloor  ⌈ lceil  ⌉ rceil  … ldots  • bullet  ς varsigma  ε varepsilon  φ varphi  \\ backslash
+~ sim  ^ wedge
+"""
+
+# What stands for a character in mathematics. MathJax and KaTeX know all these too.
+MATH = {letter: _LATIN_LOOKALIKES.get(letter, f"\\{word} ") for letter, word in GREEK.items()}
+MATH |= {sign: f"\\{word} " for sign, word in zip(*[iter(_COMMANDS.split())] * 2, strict=True)}
+MATH |= {special: f"\\{special}" for special in "#$%&_{}"}
+MATH |= {"−": "-", "<": "<", ">": ">", "|": "|", "°": r"{}^{\circ}", "ℤ": r"\mathbb{Z}", "ℝ": r"\mathbb{R}"}
+MATH |= {"²": "{}^{2}", "³": "{}^{3}"}
+
+_TEXT = {
+    **{special: f"\\{special}" for special in "#%&_"},
+    **{
+        "~": r"\~{}",
+        "^": r"\^{}",
+        "`": r"\`{}",
+        '"': r"\texttt{\char34}",
+        "£": r"\ensuremath{\mathsterling}",
+    },
+    **{
+        "“": "``",
+        "”": "''",
+        "„": ",,",
+        "‘": "`",
+        "’": "'",
+        "–": "--",
+        "—": "---",
+        "…": r"\dots{}",
+        "€": "EUR",
+    },
+    **{"ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}", "Ø": r"\O{}"},
+    **{"ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}", "¡": "!`", "¿": "?`", "⁄": "/", "[": "{[}", "]": "{]}"},
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def printable(text: str) -> str:
+    """With a blank for each control character and each kind of space."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def latex_text(text: str) -> str:
+    """A character that the fonts lack is shown as its code point."""
+    return "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
+
+
+def _character(character: str) -> str:
+    if character in _TEXT:
+        return _TEXT[character]
+    if character in MATH:
+        return rf"\ensuremath{{{MATH[character].strip()}}}"
+    if character.isascii():
+        return character
+    base, *marks = unicodedata.normalize("NFKD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    if base != character and (base.isascii() or base in MATH):
+        return "".join(_character(part) for part in (base, *marks) if not unicodedata.combining(part))
+    spelled = ascii_name(character)
+    return spelled if character.isalpha() and 0 < len(spelled) <= 2 else f"{{[}}U+{ord(character):04X}{{]}}"

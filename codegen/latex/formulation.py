@@ -1,0 +1,225 @@
+"""What a paper prints of a model: tables of symbols, then equations, already broken into lines."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from rmsdsl.codegen.latex.formula import Break, Formula, Space, Token, broken, width
+from rmsdsl.codegen.latex.pieces import Binding, between, fenced, operator, sign, words
+from rmsdsl.codegen.latex.typesetter import SIGNS, Typesetter
+from rmsdsl.dsl import ir
+
+# Room in ems: for an equation beside its number, and in the first and last column of a table.
+LINE = 43.0
+SYMBOL_COLUMN = 13.0
+DETAIL_COLUMN = 13.0
+
+Lines = tuple[Formula, ...]
+# A description, in which the indices are formulas.
+Prose = tuple[str | Formula, ...]
+
+
+@dataclass(frozen=True)
+class Symbol:
+    symbol: Lines
+    meaning: Prose
+    details: Lines
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`quantifier` stands beside the last line; one that finds no room there is among the `lines`."""
+
+    name: str
+    meaning: Prose
+    lines: Lines
+    quantifier: Formula
+    number: str
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """Tables and groups of equations by their headings. None is empty."""
+
+    title: str
+    tables: dict[str, list[Symbol]]
+    equations: dict[str, list[Equation]]
+
+
+def formulation(model: ir.Model) -> Formulation:
+    author = _Author(model)
+    tables = {
+        "Indices and sets": list(author.sets()),
+        "Parameters": [author.parameter(param) for param in model.all(ir.ParamDecl) if not param.reported],
+        "Decision variables": [author.variable(variable) for variable in model.all(ir.VarDecl)],
+    }
+    objectives = [author.objective(objective) for objective in model.all(ir.Objective)]
+    constraints = [author.constraint(constraint) for constraint in model.all(ir.Constraint)]
+    equations = {
+        "Definitions": list(author.definitions()),
+        "Objectives" if len(objectives) > 1 else "Objective": objectives,
+        "Constraints": constraints,
+        "Domains of the variables": [author.bounds(variable) for variable in model.all(ir.VarDecl)],
+        "Assumptions on the data": list(author.assumptions()),
+    }
+    return Formulation(
+        model.title,
+        {heading: rows for heading, rows in tables.items() if rows},
+        {heading: rows for heading, rows in equations.items() if rows},
+    )
+
+
+class _Author:
+    def __init__(self, model: ir.Model) -> None:
+        self.model = model
+        nodes = (node for statement in model.statements for node in statement.walk())
+        letters = {name for node in nodes if isinstance(node, ir.Binder) for name in node.names}
+        subscripted = frozenset(name for name, declaration in model.declarations.items() if declaration.arity)
+        self.setter = Typesetter(frozenset({*model.declarations, *model.indices, *letters}), subscripted)
+        # Equations without a number go on from the highest that the model gives.
+        given = (int(s.number) for s in model.statements if s.number.isdecimal() and len(s.number) < 10)
+        self.numbers = count(max(given, default=0) + 1)
+
+    def _entry(self, declaration: ir.Declaration) -> Formula:
+        indices = [ir.IndexRef(name, span=declaration.span) for name in declaration.domain.names]
+        return self.setter.symbol(declaration.name, indices)
+
+    def _prose(self, statement: ir.Statement) -> Prose:
+        """Only short indices count as such: `a`, `I` and `step` are more likely words."""
+        names = statement.domain.names if isinstance(statement, ir.Declaration | ir.Check) else ()
+        pieces = re.split(r"(?<![\w'’.-])([^\W\d_aAI]\d?)(?![\w'’-]|\.\w)", statement.prose)
+        return tuple(self.setter.symbol(p) if k % 2 and p in names else p for k, p in enumerate(pieces) if p)
+
+    def _related(self, symbol: str, expr: ir.Expr) -> Formula:
+        return (operator(symbol), *self.setter.formula(expr))
+
+    def _row(self, declaration: ir.Declaration, symbol: Formula, details: list[Formula]) -> Symbol:
+        if default := getattr(declaration, "default", None):
+            details.append((words("default "), *self.setter.formula(default)))
+        domain = declaration.domain
+        if domain.condition or not all(binder.implicit for binder in domain.binders):
+            details.append((words("for "), *self.setter.domain(domain)))
+        text = between(details, (words(", "), Break(0)))
+        return Symbol(
+            broken(symbol, SYMBOL_COLUMN, 1), self._prose(declaration), broken(text, DETAIL_COLUMN, 0)
+        )
+
+    def sets(self) -> Iterator[Symbol]:
+        """The indices of a named set share its row, unless they have a description of their own."""
+        shared: dict[str, list[str]] = {}
+        alone = []
+        for index in self.model.all(ir.IndexDecl):
+            if isinstance(index.set, ir.SetRef) and not index.set.subscripts and not index.description:
+                shared.setdefault(index.set.name, []).extend(index.names)
+            else:
+                alone.append(index)
+        for statement in self.model.statements:
+            if isinstance(statement, ir.IndexDecl) and statement in alone:
+                symbol = self._running(statement.names, self.setter.formula(statement.set))
+                yield Symbol(broken(symbol, SYMBOL_COLUMN, 1), self._prose(statement), ())
+            elif isinstance(statement, ir.SetDecl):
+                details = [self._related("⊆", statement.within)] if statement.within else []
+                symbol = self._running(tuple(shared.get(statement.name, ())), self._entry(statement))
+                if statement.value and self._fits_table(statement):
+                    symbol += (Break(-1), *self._related("=", statement.value))
+                yield self._row(statement, symbol, details)
+
+    def _running(self, letters: tuple[str, ...], members: Formula) -> Formula:
+        listed = self.setter.listed(map(self.setter.symbol, letters))
+        return (*listed, Break(0), operator("∈"), *members) if letters else members
+
+    def _fits_table(self, declaration: ir.SetDecl) -> bool:
+        assert declaration.value
+        is_plain = not declaration.number and not any(
+            isinstance(n, ir.Domain | ir.If) for n in declaration.value.walk()
+        )
+        return is_plain and width(self._related("=", declaration.value)) <= SYMBOL_COLUMN
+
+    def parameter(self, param: ir.ParamDecl) -> Symbol:
+        details = _type_words(param.type) + [self._related(SIGNS[symbol], e) for symbol, e in param.bounds]
+        details += [self._related("∈", param.within)] if param.within else []
+        return self._row(param, self._entry(param), details + ([(words("computed"),)] if param.value else []))
+
+    def variable(self, variable: ir.VarDecl) -> Symbol:
+        details = _type_words(variable.type) or [(words("continuous"),)]
+        return self._row(variable, self._entry(variable), details)
+
+    def _equation(
+        self, statement: ir.Declaration | ir.Check, formula: Formula, number: str, name: str = ""
+    ) -> Equation:
+        quantifier: Formula = ()
+        if statement.domain.binders:
+            quantifier = (sign("∀"), Space(0.17), *self.setter.domain(statement.domain))
+        lines = broken(formula, LINE)
+        if quantifier and max(map(width, lines)) + 2 + width(quantifier) > LINE:
+            lines += tuple((Space(4), *line) for line in broken(quantifier, LINE - 4))
+            quantifier = ()
+        # The table has the description of what it lists.
+        is_listed = isinstance(statement, ir.SetDecl | ir.ParamDecl | ir.VarDecl) and not getattr(
+            statement, "reported", False
+        )
+        return Equation(name, () if is_listed else self._prose(statement), lines, quantifier, number)
+
+    def _number(self, statement: ir.Statement) -> str:
+        return statement.number or str(next(self.numbers))
+
+    def definitions(self) -> Iterator[Equation]:
+        for statement in self.model.statements:
+            if not isinstance(statement, ir.SetDecl | ir.ParamDecl | ir.LetDecl) or not statement.value:
+                continue
+            if not (isinstance(statement, ir.SetDecl) and self._fits_table(statement)):
+                formula = (*self._entry(statement), Break(0), *self._related("=", statement.value))
+                yield self._equation(statement, formula, statement.number)
+
+    def objective(self, objective: ir.Objective) -> Equation:
+        head = Token("function", objective.sense[:3]), Space(1), *self._entry(objective)
+        formula = (*head, Break(0), *self._related("=", objective.value))
+        return self._equation(objective, formula, self._number(objective))
+
+    def constraint(self, constraint: ir.Constraint) -> Equation:
+        sides = (self.setter.formula(side, Binding.MODULO) for side in constraint.sides)
+        formula = self.setter.infix(SIGNS[constraint.sense], sides)
+        if constraint.premise:
+            formula = (
+                *self.setter.formula(constraint.premise, Binding.LOGIC),
+                Break(0),
+                operator("⟹"),
+                *formula,
+            )
+        return self._equation(constraint, formula, self._number(constraint), constraint.name)
+
+    def bounds(self, variable: ir.VarDecl) -> Equation:
+        entry = self._entry(variable)
+        lower, upper = (
+            e and self.setter.formula(e, Binding.MODULO) for e in (variable.lower, variable.upper)
+        )
+        parts = []
+        if lower and not upper:
+            parts.append(self.setter.infix("≥", (entry, lower)))
+        elif upper:
+            parts.append(self.setter.infix("≤", filter(None, (lower, entry, upper))))
+        if variable.type != "real" or not parts:
+            zero_or_one = fenced("{}", (Token("number", "0"), sign(","), Token("number", "1")))
+            kinds = {"binary": zero_or_one, "int": (sign("ℤ"),), "real": (sign("ℝ"),)}
+            parts.append((*entry, operator("∈"), *kinds[variable.type]))
+        return self._equation(
+            variable, between(parts, (sign(","), Space(1), Break(0))), self._number(variable)
+        )
+
+    def assumptions(self) -> Iterator[Equation]:
+        for statement in self.model.statements:
+            if isinstance(statement, ir.Check):
+                yield self._equation(statement, self.setter.formula(statement.condition), statement.number)
+            elif isinstance(statement, ir.Precedence):
+                graph = fenced(
+                    "()", self.setter.listed(map(self.setter.symbol, (statement.tasks, statement.arcs)))
+                )
+                lines = ((*graph, words(" is a directed graph without cycles")),)
+                yield Equation("", self._prose(statement), lines, (), statement.number)
+
+
+def _type_words(type_name: str) -> list[Formula]:
+    return [] if type_name == "real" else [(words("integer" if type_name == "int" else type_name),)]
