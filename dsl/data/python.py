@@ -106,7 +106,8 @@ class _Reader:
             )
         else:
             count = len(key) + isinstance(value, Mapping)
-            message = f"{name} takes {plural(arity, 'subscript')}, but the data has {count} at {show_entry(name, key)}"
+            entry = show_entry(name, key)
+            message = f"{name} takes {plural(arity, 'subscript')}, but the data has {count} at {entry}"
             raise error(
                 "E240", message, self.span, "use tuples as keys, or one level of dict for each subscript"
             )
@@ -121,12 +122,11 @@ class _Reader:
         if isinstance(value, range) and value[MAX_SIZE : MAX_SIZE + 1]:
             message = f"{self.target.name} is given more than {MAX_SIZE:,} members"
             raise error("E120", message, self.span, "use a smaller range")
-        members = [
-            self._components(member, key) for member in (value.to_list() if is_series(value) else value)
-        ]
+        members = [self._components(member, key) for member in value]
         for member in members:
             if len(member) != dimension:
-                message = f"the members of {self.target.name} have {plural(dimension, 'component')}, but {member} has {len(member)}"
+                wanted = f"the members of {self.target.name} have {plural(dimension, 'component')}"
+                message = f"{wanted}, but {show_entry('', member)} has {len(member)}"
                 raise error("E240", message, self.span, "a set of tuples is declared `within A cross B`")
         if isinstance(value, set | frozenset):
             # Python orders the texts of a set anew in each run.
@@ -171,7 +171,8 @@ class _Reader:
 
     def _wrong(self, value: Any, key: Key, wanted: str) -> ModelError:
         missing = value is None or (isinstance(value, float) and math.isnan(value))
-        message = f"the data for {show_entry(self.target.name, key)} has {value if missing else _kind(value)} in place of {wanted}"
+        found = value if missing else _kind(value)
+        message = f"the data for {show_entry(self.target.name, key)} has {found} in place of {wanted}"
         return error("E240", message, self.span, "leave out an entry that has no value" if missing else "")
 
 

@@ -16,9 +16,10 @@ from rmsdsl.dsl.diagnostics import ModelError, Source, Span, error
 
 SIGNS = frozenset([":=", "=", ":", ";", "(", ")", "[", "]", "*", ""])
 
-# Commas mean nothing in data. Each match is what is passed over, and then a token or the end.
+# Each match is what is passed over, and then a token or the end. Commas mean nothing in data.
+# `#rmsdsl ` hides from AMPL and MathProg what only we can read, such as Infinity.
 _TOKEN = re.compile(
-    r"""(?:[\s,\u200b\ufeff]++ | \#[^\n]*+ | /\*(?s:.*?)\*/)*+
+    r"""(?:[\s,\u200b\ufeff]++ | \#rmsdsl[ ] | \#[^\n]*+ | /\*(?s:.*?)\*/)*+
     ( (?:[^\s,:;=()\[\]*'"\#/\u200b\ufeff]++ | /(?!\*))++
     | '(?:[^'\n]++|'')*+' | "(?:[^"\n]++|"")*+" | := | /\*(?s:.*) | . | \Z )""",
     re.VERBOSE,

@@ -18,7 +18,7 @@ import numpy as np
 import polars as pl
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Ints
+from rmsdsl.dsl.cells import Cells, Ints
 from rmsdsl.dsl.data.table import Dataset
 from rmsdsl.dsl.data.tabular.grid import HEAD_ROWS, PADDING, Grid, label, tidied
 from rmsdsl.dsl.data.tabular.headings import Vocabulary
@@ -30,6 +30,8 @@ _DECLARED = re.compile(r'"?sep=([^\w\s"]|\t)"?[^\w\n]*\n', re.IGNORECASE | re.AS
 # Below this many characters the csv module is done before Polars has started.
 _LARGE = 50_000
 _SNIFFED = 2**16
+# Titles and notes make the first lines irregular.
+_HEAD_LINES = 50
 
 
 @dataclass(frozen=True)
@@ -56,15 +58,26 @@ class _Lines:
 
 
 def read_delimited(source: Source, model: ir.Model, name: str | None) -> Dataset:
-    vocabulary, text, path = Vocabulary(model), source.text, Path(source.name)
+    vocabulary = Vocabulary(model)
+    return read_grid(grid_of(source, vocabulary), vocabulary, name, Path(source.name).stem)
+
+
+def grid_of(source: Source, vocabulary: Vocabulary) -> Grid:
+    text, path = source.text, Path(source.name)
     if (declared := _DECLARED.match(text)) and declared[1].isascii():
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(text, vocabulary, "\t" if path.suffix.lower() in (".tsv", ".tab") else ",")
     lines = _Lines(source, separator)
     texts, starts = (len(text) > _LARGE and _split_regular(text, lines)) or _split(text, lines)
-    grid = Grid.of_texts(texts, starts, lines, _DECIMAL_MARKS.get(separator, ""))
-    return read_grid(grid, vocabulary, name, path.stem)
+    return Grid(
+        Cells(np.broadcast_to(np.nan, len(texts)), texts),
+        starts,
+        lines,
+        _DECIMAL_MARKS.get(separator, ""),
+        rectangular=False,
+        has_commas="," in text and (separator != "," or '"' in text),
+    )
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Any:
@@ -116,7 +129,7 @@ def _split(text: str, lines: _Lines) -> tuple[pl.Series, Ints]:
 
 def _split_regular(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
     """The same through Polars, if below its head the file has rows of one length and no odd quotes."""
-    *head, body = text.rstrip("\n").split("\n", HEAD_ROWS)
+    *head, body = text.rstrip("\n").split("\n", _HEAD_LINES)
     if not head or any(line.count('"') % 2 for line in head):
         return None
     first, starts = _split("\n".join(head) + "\n", lines)
@@ -131,12 +144,14 @@ def _split_regular(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
     cells = pl.concat(frame.get_columns(), rechunk=True)
     if len(frame) != height or ('"' in body and cells.str.contains('"', literal=True).any()):
         return None
+    if not body.isascii() or any(sign in body for sign in ' "\t\x0b\x0c' if sign != lines.separator):
+        cells = tidied(cells, body.isascii())
     lengths = np.full(height, width)
+    by_row = np.arange(width * height, dtype=np.uint32).reshape(width, height).T
     if frame[:, -1].has_nulls():
         # Polars fills a short row up with nulls, so count what each line really has.
         bare = pl.Series([body]).str.split("\n").explode().str.replace_all('"[^"]*"', "")
         lengths = bare.str.count_matches(lines.separator, literal=True).to_numpy().astype(np.int64) + 1
-    by_row = np.arange(width * height, dtype=np.uint32).reshape(width, height).T
-    cells = tidied(cells, body.isascii()).gather(by_row[np.arange(width) < lengths[:, None]])
-    whole = pl.concat([first[:-1], cells, first[-1:]], rechunk=True)
+        by_row = by_row[np.arange(width) < lengths[:, None]]
+    whole = pl.concat([first[:-1], cells.gather(by_row.ravel()), first[-1:]], rechunk=True)
     return whole, np.concatenate([starts, starts[-1] + np.cumsum(lengths)])

@@ -96,11 +96,12 @@ def _pandas_columns(frame: Any, vocabulary: Vocabulary, target: Input | None) ->
     has_keys = any(map(vocabulary.is_key, names)) or {"from", "to"} <= {*map(str, frame.columns)}
     is_matrix = target is not None and target.arity > 0 and not has_keys and index.nlevels + 1 >= target.arity
     only_numbers_rows = type(index).__name__ == "RangeIndex" and index.start == 0
-    if any(name is not None for name in index.names) or (is_matrix and not only_numbers_rows):
+    has_labels = not only_numbers_rows or all(isinstance(name, Real) for name in frame.columns)
+    if any(name is not None for name in index.names) or (is_matrix and has_labels):
         levels = [(name or "", index.get_level_values(level)) for level, name in enumerate(index.names)]
+        if is_matrix and frame.columns.name is not None:
+            levels[-1] = f"{levels[-1][0]}\\{frame.columns.name}", levels[-1][1]
         return levels + named
-    if is_matrix and all(isinstance(name, Real) for name in frame.columns):
-        return [("", index), *named]
     return named
 
 

@@ -39,6 +39,7 @@ class Grid:
 
     A blank cell has neither a number nor a text. `decimal_mark` is the one usual in this kind of file, if
     any. In a `typed` grid a text never stands for a number; a `rectangular` one has no row too long or short.
+    `has_commas` is false if it is known that no cell holds one.
     """
 
     cells: Cells
@@ -47,12 +48,7 @@ class Grid:
     decimal_mark: str = ""
     typed: bool = False
     rectangular: bool = True
-
-    @staticmethod
-    def of_texts(texts: pl.Series, starts: Ints, locator: Locator, decimal_mark: str) -> Grid:
-        return Grid(
-            Cells(np.broadcast_to(np.nan, len(texts)), texts), starts, locator, decimal_mark, False, False
-        )
+    has_commas: bool = True
 
     @cached_property
     def _filled(self) -> Flags:

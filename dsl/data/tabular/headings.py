@@ -53,7 +53,9 @@ class Vocabulary:
 
     def count(self, row: Iterable[str]) -> int:
         """How many different names a row holds."""
-        return sum(bool(self.candidates(cell.strip())) for cell in set(row) if cell and cell[0] > "9")
+        words = {word for cell in row if (word := cell.strip()) and word[0] > "9"}
+        lower = {word.lower() for word in words}
+        return sum(bool(self.candidates(word)) for word in words) + 2 * any(map(lower.issuperset, _ENDS))
 
     def columns(self, header: Sequence[str]) -> list[Column]:
         return [Column(position, heading, self.name(heading)) for position, heading in enumerate(header)]

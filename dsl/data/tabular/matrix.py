@@ -18,14 +18,25 @@ from rmsdsl.dsl.data.tabular.implied import implied_sets
 from rmsdsl.dsl.data.tabular.spelling import Speller, looks_numeric
 from rmsdsl.dsl.diagnostics import Diagnostic, error
 
+# A corner may name both ways, as in `from\to`.
+_DIAGONAL = re.compile(r"[\\/]")
+
 
 def matrix_header(grid: Grid) -> int:
     """The first row that reaches about as far right as any; titles and notes above it do not."""
-    reach = {row: max(k for k, cell in enumerate(cells) if cell) for row, cells in grid.head.items()}
-    widest = float(np.median(list(reach.values())[len(reach) // 2 :]))
-    rows = [row for row in reach if reach[row] >= widest]
-    # A title merged across the columns fills them all with one text.
-    return next((row for row in rows if grid.counts[row] == 1 or len({*grid.head[row]} - {""}) > 1), rows[0])
+    filled = {row: [k for k, cell in enumerate(cells) if cell] for row, cells in grid.head.items()}
+    lower_half = list(filled.values())[len(filled) // 2 :]
+    left, right = min(own[0] for own in lower_half), np.median([own[-1] for own in lower_half])
+
+    def is_header(row: int) -> bool:
+        own = filled[row]
+        if own[0] <= left and len(own) > 1 and len({*grid.head[row]} - {""}) == 1 and grid.rectangular:
+            return False  # A title merged across the columns.
+        # The heading of a last column of notes or totals may be missing.
+        lacks_one = own[-1] == right - 1 and (own[0] > left or len(own) > 2) and row + 1 in filled
+        return bool(own[-1] >= right or lacks_one)
+
+    return next(filter(is_header, filled), next(iter(filled)))
 
 
 def read_matrix(grid: Grid, vocabulary: Vocabulary, param: ir.ParamDecl, header: int) -> Dataset:
@@ -89,15 +100,26 @@ class _Matrix:
         )
         across = [self.top[column] for column in self.across if self.top[column]]
         span = self.grid.at(self.header, self.side[0] if self.side else 0)
-        if not across or loose(across[-1]) in ("value", "values") or (not corner and len(self.rows) != 1):
+        # Under `u,v,km` there could as well be a long table.
+        could_be_long = len(across) == 2 and corner and corner[-1] and not self._is_known(corner[-1])
+        if (
+            not across
+            or not len(self.rows)
+            or (could_be_long and not any(map(looks_numeric, across)))
+            or loose(across[-1]) == "value"
+            or (not corner and len(self.rows) != 1)
+        ):
             raise error("E219", f"it is not clear how this table gives `{self.param.name}`", span, hint)
         if any(map(looks_numeric, corner)):
             hint = "add a row of keys above it and a column of keys to its left, with a blank corner"
             raise error("E219", f"this matrix of `{self.param.name}` has a number in its corner", span, hint)
         if not corner:
             return [0]
-        down, *top = re.split(r"[\\/]", corner[-1], maxsplit=1)
+        down, *top = _DIAGONAL.split(corner[-1], maxsplit=1)
         return self._by_headings([*corner[:-1], down.strip(), top[0].strip() if top else ""])
+
+    def _is_known(self, corner: str) -> bool:
+        return bool(self.vocabulary.candidates(corner) or _DIAGONAL.search(corner))
 
     def _by_headings(self, headings: Sequence[str]) -> list[int]:
         columns = self.vocabulary.columns(headings)

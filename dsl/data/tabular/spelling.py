@@ -69,7 +69,7 @@ class Speller:
         if not numeric:
             numbers[~_matches(spelled, _NUMERIC_KEY)] = np.nan
             # 1.1 beside 1.10 shows that these are labels.
-            if (fractions := np.flatnonzero(numbers % 1 > 0)).size and (
+            if (fractions := np.flatnonzero(numbers > np.floor(numbers))).size and (
                 texts.gather(fractions).n_unique() > len(np.unique(numbers[fractions]))
             ):
                 numbers[fractions] = np.nan
@@ -106,7 +106,7 @@ class Speller:
 
     @cached_property
     def _has_commas(self) -> bool:
-        return bool(self._all_texts.str.contains(",", literal=True).any())
+        return self._grid.has_commas and bool(self._all_texts.str.contains(",", literal=True).any())
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -182,6 +182,8 @@ class Speller:
 
 
 def _plain(texts: pl.Series) -> pl.Series:
+    if not texts.str.contains(r"[^\x00-\x7f]").any():
+        return texts
     return texts.str.replace_many(list(_PLAIN_SIGNS), list(_PLAIN_SIGNS.values()))
 
 

@@ -39,7 +39,7 @@ class _Sheet:
 def read_workbook(path: Path, raw: bytes, model: ir.Model, name: str | None) -> Dataset:
     """A sheet with nothing for the model, such as one of notes, gets a warning."""
     source, vocabulary = Source(str(path)), Vocabulary(model)
-    grids = dict(_grids(source, raw))
+    grids = dict(grids_of(source, raw))
     if name and len(grids) > 1:
         grids = _sheets_for(name, grids, vocabulary)
     dataset = Dataset()
@@ -81,7 +81,7 @@ def _sheets_for(name: str, grids: dict[str, Grid], vocabulary: Vocabulary) -> di
     }
 
 
-def _grids(source: Source, raw: bytes) -> Iterator[tuple[str, Grid]]:
+def grids_of(source: Source, raw: bytes) -> Iterator[tuple[str, Grid]]:
     failed = failed_cells(source, raw)
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
