@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from rmsdsl.cli.common import NO_SOLUTION, Inputs, model_inputs, print_json, show_warnings
-from rmsdsl.cli.studying import study_options, studying
+from rmsdsl.cli.studying import require_usable, study_options, studying
 
 
 @click.command("pareto")
@@ -47,10 +47,9 @@ def command(
         from rmsdsl.results.export import write_csv
         from rmsdsl.studies.fronts import pareto
         from rmsdsl.studies.printing import front_lines
-        from rmsdsl.studies.tables import named_expressions
 
         model = inputs.load()
-        named_expressions(model._problem.definition, show)
+        require_usable(model, show, (output, plot))
         front = pareto(model, **options, progress=True)
     show_warnings(front.diagnostics)
     # The table comes first, so that a file that cannot be written does not cost the result.

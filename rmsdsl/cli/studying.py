@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from rmsdsl.cli.common import Amount, Command, json_option
+
+if TYPE_CHECKING:
+    from rmsdsl.model import Model
 
 OUTPUT = click.Path(path_type=Path, dir_okay=False)
 _INTERRUPTED = 130
@@ -25,8 +29,13 @@ def _solver(ctx: click.Context, param: click.Parameter, solver: str | None) -> s
 
 
 def _plot(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise click.BadParameter("a plot is written as .png, .svg or .pdf.")
+    if path:
+        from rmsdsl.studies.plots import format_of
+
+        try:
+            format_of(path)
+        except ValueError as failure:
+            raise click.BadParameter(f"{failure}.") from None
     return path
 
 
@@ -81,6 +90,14 @@ def study_options(command: Command) -> Command:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
+
+
+def require_usable(model: Model, show: Sequence[str], outputs: Iterable[Path | None]) -> None:
+    """Before the solves, so that a slip in an option does not show only after hours."""
+    from rmsdsl.studies.tables import named_expressions
+
+    named_expressions(model._problem.definition, show)
+    model._problem.protect_inputs([path for path in outputs if path])
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from rmsdsl.cli.common import (
     print_json,
     show_warnings,
 )
-from rmsdsl.cli.studying import OUTPUT, csv_file, study_options, studying
+from rmsdsl.cli.studying import OUTPUT, csv_file, require_usable, study_options, studying
 
 _MOST_MESSAGES = 5
 
@@ -55,14 +55,17 @@ def command(
         raise click.BadParameter(f"write NAME=VALUES, not {lacking[0]!r}.", param_hint="--vary")
     if group_output and options["group_by"] is None:
         raise click.UsageError("--group-output needs --group-by.")
+    if (table := options["scenarios"]) and table.resolve() in (
+        p.resolve() for p in (output, group_output) if p
+    ):
+        raise click.UsageError(f"the results would overwrite {table}.")
     with studying(options["results"]):
         from rmsdsl.results.export import write_csv
         from rmsdsl.studies.printing import sweep_lines
         from rmsdsl.studies.sweeps import sweep
-        from rmsdsl.studies.tables import named_expressions
 
         model = inputs.load()
-        named_expressions(model._problem.definition, show)
+        require_usable(model, show, (output, group_output, plot))
         result = sweep(model, **options, progress=True)
     # The same mistake may come in a thousand scenarios.
     kinds = {(d.code, d.file, d.line): d for row in reversed(result.scenarios) for d in row.diagnostics}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Atom
-from rmsdsl.dsl.diagnostics import Source, Span, error, plural
+from rmsdsl.dsl.diagnostics import plural
 from rmsdsl.dsl.files import replacing
 from rmsdsl.results.layout import format_value
 from rmsdsl.results.printing import printable
@@ -51,7 +51,7 @@ _MOST_LINES = 8
 
 def format_of(path: Path) -> str:
     if (kind := path.suffix.lower().removeprefix(".")) not in _FORMATS:
-        raise error("E640", "a plot is written as .png, .svg or .pdf", Span(Source(str(path))))
+        raise ValueError("a plot is written as .png, .svg or .pdf")
     return kind
 
 
@@ -88,14 +88,13 @@ def _render(drawing: Drawing, kind: str) -> bytes:
 
 
 def _words(text: str) -> str:
-    return fill(shorten(printable(text), 130, placeholder=" ..."), 65)
+    return fill(shorten(printable(text), 120, placeholder=" ..."), 60)
 
 
 def _objective_label(model: ir.Model, name: str | None) -> str:
     if name is None or (objective := model.objective(name)) is None:
         return ""
-    sense = "max" if objective.sense == "maximize" else "min"
-    return _words(f"{name} ({sense})" + (f": {objective.prose}" if objective.prose else ""))
+    return _words(f"{objective.sense} {name}" + (f": {objective.prose}" if objective.prose else ""))
 
 
 def _dots(axes: Axes, points: Sequence[tuple[Any, Any]], **style: Any) -> None:

@@ -36,6 +36,7 @@ def front_lines(front: Front, show: Sequence[str]) -> Iterator[str]:
     answers = [point._answer for point in front.points]
     frame = front.to_frame(show or _fitting(answers, front._definition))
     marks = [_marks(front, point) for point in front.points]
+    yield printable(front._definition.title)
     yield from _table(frame.drop(frame.columns[3:5]), 3, marks)
     count = plural(len(front.points), "point")
     yield f"{count}{', the complete front' if front.complete else ''}; {_effort(front, 'subproblem')}"
@@ -58,6 +59,7 @@ def sweep_lines(sweep: Sweep, show: Sequence[str]) -> Iterator[str]:
         for row in rows
     ]
     precise = 2 + len(sweep.varied) + (sweep.group_by is not None) + (sweep.objective_name is not None)
+    yield printable(sweep._definition.title)
     yield from _table(frame, precise, marks)
     if sweep.group_by is not None:
         yield from _group_lines(sweep, show)

@@ -129,6 +129,7 @@ class Front:
             "trade_offs": self.trade_offs,
         }
         return {
+            "title": self._definition.title,
             "objectives": list(self.objectives),
             "senses": list(self.senses),
             "method": self.method,

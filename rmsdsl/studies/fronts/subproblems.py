@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass, field, replace
-from threading import Lock
 from typing import Any, Literal
 
 from rmsdsl.dsl import ir
@@ -55,8 +55,7 @@ class Prepared:
         )
 
 
-_latest: dict[tuple[str, int], Prepared] = {}
-_preparing = Lock()
+_latest = threading.local()
 
 
 @dataclass(frozen=True)
@@ -71,20 +70,19 @@ class FrontJob(Job[Subproblem]):
 
     def prepared(self, anew: bool = False) -> Prepared:
         """A worker gets the job again with each question, but grounds it once."""
-        key = self.fingerprint, self.problem.max_size
-        with _preparing:
-            if anew or key not in _latest:
-                _latest.clear()
-                # One-sided reformulations will do, and need fewer bounds: a goal is then never below its
-                # objective, and the last solve for each point presses it down onto it.
-                grounded = self.problem.ground(self.objectives)
-                goals = tuple(
-                    replace(limits.scaled(goal, -1.0), maximize=False) if goal.maximize else goal
-                    for goal in grounded.matrix.goals
-                )
-                matrix = with_implied_integers(replace(grounded.matrix, goals=goals))
-                _latest[key] = Prepared(grounded, matrix, tuple(grain_of(goal, matrix) for goal in goals))
-            return _latest[key]
+        if anew or getattr(_latest, "fingerprint", None) != self.fingerprint:
+            # One-sided reformulations will do, and need fewer bounds: a goal is then never below its
+            # objective, and the last solve for each point presses it down onto it.
+            grounded = self.problem.ground(self.objectives)
+            goals = tuple(
+                replace(limits.scaled(goal, -1.0), maximize=False) if goal.maximize else goal
+                for goal in grounded.matrix.goals
+            )
+            matrix = with_implied_integers(replace(grounded.matrix, goals=goals))
+            _latest.prepared = Prepared(grounded, matrix, tuple(grain_of(goal, matrix) for goal in goals))
+            _latest.fingerprint = self.fingerprint
+        prepared: Prepared = _latest.prepared
+        return prepared
 
     def values(self, answer: Answer) -> Pair:
         return minimized(answer, self.objectives)

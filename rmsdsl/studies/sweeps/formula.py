@@ -70,7 +70,14 @@ def _resolve(text: str, model: ir.Model, flag: str, is_condition: bool) -> ir.Ex
                 names.declared[name], names.places[name] = statement, statement.span
     syntax = parse_setting(Source(flag, f"{'condition' if is_condition else 'group'} = {text}"))[2]
     resolver = Expressions(Scope(names))
-    return resolver.condition(syntax) if is_condition else resolver.atom(syntax)
+    return _written_out(resolver.condition(syntax) if is_condition else resolver.atom(syntax), model)
+
+
+def _written_out(expr: ir.Expr, model: ir.Model) -> ir.Expr:
+    """With each objective's formula in place of its name, which the grounder does not know."""
+    if isinstance(expr, ir.LetRef) and isinstance(model.declarations[expr.name], ir.Objective):
+        return expr.body
+    return expr.map(lambda child: _written_out(child, model))
 
 
 def _needed(expr: ir.Expr, model: ir.Model) -> tuple[ir.Statement, ...]:

@@ -136,6 +136,7 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """The document that `rmsdsl sweep --json` prints."""
         return {
+            "title": self._definition.title,
             "objective_name": self.objective_name,
             "scenarios": [scenario.to_dict() for scenario in self.scenarios],
             "group_by": self.group_by,

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Source, Span, error
+from rmsdsl.dsl.data.tabular import delimited
+from rmsdsl.dsl.data.tabular.body import body_rows
+from rmsdsl.dsl.data.tabular.grid import Grid
+from rmsdsl.dsl.data.tabular.headings import Vocabulary
+from rmsdsl.dsl.data.tabular.spelling import looks_numeric
+from rmsdsl.dsl.diagnostics import ModelError, Source, Span, error
 from rmsdsl.dsl.limits import MAX_DATA_BYTES
-from rmsdsl.dsl.text import read_source
+from rmsdsl.dsl.text import decode, read_bytes
 from rmsdsl.studies.sweeps.scenarios import Case, Setting, Target
 
 _NAME_COLUMN = "scenario"
@@ -26,14 +30,14 @@ def read_cases(table: Any, model: ir.Model) -> list[Case]:
     source = Source(str(table) if is_file else "<scenarios>")
     targets: dict[str, Target] = {}
     cases = []
-    for row in _file_rows(Path(table)) if is_file else _python_rows(table, source):
+    for row in _file_rows(Path(table), model) if is_file else _python_rows(table, source):
         name, settings = None, {}
         for heading, cell, span in row:
             if heading.casefold() == _NAME_COLUMN and heading not in model.declarations:
                 name = None if cell is None else str(cell)
                 continue
             if heading not in targets:
-                targets[heading] = Target.of(heading, model, source.name)
+                targets[heading] = _target(heading, model, span)
             target = targets[heading]
             if target.label in settings:
                 raise error("E610", f"{target.label} has two columns", span, "keep one")
@@ -46,8 +50,18 @@ def read_cases(table: Any, model: ir.Model) -> list[Case]:
     return cases
 
 
+def _target(heading: str, model: ir.Model, cell: Span) -> Target:
+    try:
+        return Target.of(heading, model, "--scenarios")
+    except ModelError as failure:
+        first, place = failure.diagnostics[0], Span(cell.source, label=f"column `{heading}`")
+        raise ModelError(replace(first, span=place)) from None
+
+
 def _typed(cell: Any, target: Target, span: Span) -> Any:
-    if target.is_text or not isinstance(cell, str):
+    if not isinstance(cell, str):
+        return str(cell) if target.is_text else cell
+    if target.is_text:
         return cell
     try:
         return float(cell)
@@ -66,10 +80,30 @@ def _python_rows(table: Any, source: Source) -> Iterator[Row]:
         yield [(str(key), cell, Span(source, label=f"row {number}, `{key}`")) for key, cell in row.items()]
 
 
-def _file_rows(path: Path) -> Iterator[Row]:
-    source = read_source(path, MAX_DATA_BYTES)
-    reader = csv.reader(io.StringIO(source.text))
-    headings = next(reader, [])
-    for row in reader:
-        span = Span(source, reader.line_num, 1, reader.line_num, 2)
-        yield [(h.strip(), cell.strip() or None, span) for h, cell in zip(headings, row, strict=False)]
+def _file_rows(path: Path, model: ir.Model) -> Iterator[Row]:
+    grid = _file_grid(path, model)
+    if grid is None or not grid.head:
+        return
+    top, headings = next(iter(grid.head.items()))
+    width = max(column for column, heading in enumerate(headings) if heading) + 1
+    for row in body_rows(grid, top, width, width).tolist():
+        cells: list[tuple[str, Any, Span]] = []
+        for column, heading in enumerate(headings):
+            text, span = grid.text(row, column), grid.at(row, column, heading)
+            if text and not heading:
+                raise error("E610", "this column has no heading", span, "head it with a name such as `T`")
+            if grid.decimal_mark == "," and looks_numeric(text) and "." not in text:
+                text = text.replace(",", ".")
+            cells += [(heading, text or None, span)] if heading else []
+        yield cells
+
+
+def _file_grid(path: Path, model: ir.Model) -> Grid | None:
+    """Of a workbook, the sheet called `scenarios`, or else the first."""
+    raw = read_bytes(path, MAX_DATA_BYTES, None)
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        from rmsdsl.dsl.data.tabular.workbook import grids_of
+
+        sheets = {title.casefold(): grid for title, grid in grids_of(Source(str(path)), raw)}
+        return sheets.get("scenarios") or next(iter(sheets.values()), None)
+    return delimited.grid_of(decode(str(path), raw), Vocabulary(model))
