@@ -90,6 +90,10 @@ def command(
             raise click.BadParameter(
                 f"{path} must end in one of {', '.join(SUFFIXES)}.", param_hint="--output"
             )
+        if fix and path.resolve() == fix.resolve():
+            raise click.BadParameter(
+                f"{path} holds the values to fix, and would be written over.", param_hint="--output"
+            )
     problem = inputs.load()._problem
     problem.protect_inputs(outputs)
     solution = _solved(problem, objective, options, explain, fix)

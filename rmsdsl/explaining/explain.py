@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from rmsdsl.dsl.matrix import Matrix
-from rmsdsl.explaining.explanation import Explanation, Runaway
+from rmsdsl.explaining.explanation import Explanation, Reason, Runaway
 from rmsdsl.explaining.runaway import runaway_direction
 from rmsdsl.explaining.search import Search
 from rmsdsl.explaining.telling import optional_bounds, told
 from rmsdsl.problem import Grounded
 from rmsdsl.results.violations import violations_at
-from rmsdsl.solvers import Options, Status
+from rmsdsl.solvers import Options, Status, solve_matrix
 from rmsdsl.solvers.relaxing import least_violation
 from rmsdsl.solvers.scaling import scale
 
@@ -33,6 +33,8 @@ def explain_status(grounded: Grounded, status: Status, options: Options) -> Expl
     if status == "unbounded":
         return _unbounded(grounded.matrix, options)
     began = time.monotonic()
+    if blamed := _undefined_objective(grounded, replace(options, time_limit=seconds / 10)):
+        return blamed
     search = Search(scale(grounded.matrix).matrix, options, began + seconds * _SHARE_FOR_CONFLICT)
     conflict = search.conflict(optional_bounds(grounded))
     if conflict.minimal or len(conflict.rows) <= _READABLE_ROWS:
@@ -40,6 +42,19 @@ def explain_status(grounded: Grounded, status: Status, options: Options) -> Expl
     if search.interrupted:
         return Explanation("none")
     return _relaxation(grounded, replace(options, time_limit=max(began + seconds - time.monotonic(), 0)))
+
+
+def _undefined_objective(grounded: Grounded, options: Options) -> Explanation | None:
+    """A solver also keeps to where the objective has a value, so `log(x)` can be all that is wrong."""
+    matrix = grounded.matrix
+    if (
+        not (matrix.nonlinear and matrix.goals)
+        or solve_matrix(replace(matrix, goals=()), options).point is None
+    ):
+        return None
+    objective = grounded.problem.definition.declarations[matrix.goals[0].name]
+    reason = Reason(objective, (), "it has no value at any point that meets the constraints")
+    return Explanation("conflict", constraints=(reason,), minimal=True)
 
 
 def _relaxation(grounded: Grounded, options: Options) -> Explanation:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -79,6 +80,12 @@ class Explanation:
                     for e in entries
                 ]
             )
+        uses = Counter(reason.name for reason in self.constraints)
+        once = [reason for reason in self.constraints if uses[reason.name] == 1]
+        if len(self.constraints) > _MOST_ENTRIES >= len(once) > 0:
+            yield ""
+            yield "Only one entry of each of these takes part, so look at them first:"
+            yield from (f"  {reason.heading}" for reason in once)
         if self.integers:
             yield ""
             yield f"They could hold if {', '.join(self.integers)} did not have to be whole."

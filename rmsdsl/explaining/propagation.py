@@ -11,7 +11,7 @@ import numpy as np
 
 from rmsdsl.dsl.cells import Floats, Ints
 from rmsdsl.dsl.matrix import Matrix, Rows
-from rmsdsl.solvers.reshaping import entries_of
+from rmsdsl.solvers.reshaping import entries_of, linear_rows
 
 _MOST_ROUNDS = 200
 _MOST_WORK = 200_000_000
@@ -52,7 +52,7 @@ class _Inequalities:
 
     def __init__(self, matrix: Matrix) -> None:
         n, rows = matrix.column_count, matrix.rows
-        is_linear = np.bincount(rows.row_of_entries(), rows.columns >= n, len(rows)) == 0
+        is_linear = linear_rows(matrix)
         above, below = (
             np.flatnonzero(np.isfinite(s) & is_linear) for s in (matrix.row_upper, matrix.row_lower)
         )

@@ -1,7 +1,7 @@
 """Searches an infeasible matrix for a small set of rows and bounds that cannot all hold.
 
-Cheap proofs come first: crossed limits, bound propagation, and the LP relaxation. A deletion filter then
-works on the few rows that they leave, or failing them on all.
+Cheap proofs come first: crossed limits, bound propagation, slices by index, and the LP relaxation. A deletion
+filter then works on the few rows that they leave, or failing them on all.
 """
 
 from __future__ import annotations
@@ -9,19 +9,23 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
 from rmsdsl.dsl.cells import Flags, Ints
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.explaining.propagation import propagated_conflict
+from rmsdsl.explaining.slices import slices
 from rmsdsl.solvers import Options, Outcome, solve_matrix
 from rmsdsl.solvers.relaxing import least_violation
-from rmsdsl.solvers.reshaping import columns_of, entries_of, part_of
+from rmsdsl.solvers.reshaping import columns_of, entries_of, linear_rows, part_of
 from rmsdsl.solvers.verifying import crossed
 
 # One hard subproblem must not use up the time of all the others.
 _SHARE_OF_TIME = 1 / 4
+_SHARE_FOR_SLICES = 1 / 3
+_WORTH_SLICING = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +55,6 @@ class Search:
         if len(column := np.flatnonzero(crossed(matrix.lower, matrix.upper))[:1]):
             return Conflict(nothing, column, column, column[matrix.integer[column]], True)
         rows = self._suspects()
-        if rows is None:
-            rows = self._needed_blocks()
         self._undecided = False
         rows = self._filtered(rows, lambda kept: part_of(matrix, kept))
         columns = columns_of(matrix, matrix.rows.columns[entries_of(matrix.rows, rows)])
@@ -64,24 +66,36 @@ class Search:
         n = matrix.column_count
         return Conflict(rows, bounds[bounds < n], bounds[bounds >= n] - n, whole, not self._undecided)
 
-    def _suspects(self) -> Ints | None:
-        """Rows that are infeasible on their own, if a cheap argument finds them."""
-        for find in (self._crossed_row, lambda: propagated_conflict(self.matrix), self._farkas_rows):
-            if (rows := find()) is not None and self._is_infeasible(part_of(self.matrix, rows)):
-                return rows
-        return None
+    def _suspects(self) -> Ints:
+        """Rows that are infeasible on their own, as few as cheap arguments can make them."""
+        rows = np.arange(len(self.matrix.rows))
+        for narrow in (self._crossed, self._propagated, self._slice, self._farkas_rows):
+            if (fewer := narrow(rows)) is not None and self._is_infeasible(part_of(self.matrix, fewer)):
+                return self._needed_blocks(fewer)
+        return self._needed_blocks(rows)
 
-    def _crossed_row(self) -> Ints | None:
-        rows = np.flatnonzero(crossed(self.matrix.row_lower, self.matrix.row_upper))
-        return rows[:1] if len(rows) else None
+    def _crossed(self, rows: Ints) -> Ints | None:
+        found = rows[crossed(self.matrix.row_lower[rows], self.matrix.row_upper[rows])]
+        return found[:1] if len(found) else None
 
-    def _farkas_rows(self) -> Ints | None:
+    def _propagated(self, rows: Ints) -> Ints | None:
+        found = propagated_conflict(part_of(self.matrix, rows))
+        return None if found is None else rows[found]
+
+    def _slice(self, rows: Ints) -> Ints | None:
+        if len(rows) < _WORTH_SLICING:
+            return None
+        brief = replace(self, deadline=time.monotonic() + self._seconds_left() * _SHARE_FOR_SLICES)
+        parts = takewhile(lambda _: not brief._is_over(), slices(self.matrix))
+        found = next((part for part in parts if brief._is_infeasible(part_of(self.matrix, part))), None)
+        self.interrupted = brief.interrupted
+        return found
+
+    def _farkas_rows(self, rows: Ints) -> Ints | None:
         """The rows with a dual in the least violation of the LP relaxation: they add up to a falsehood."""
-        matrix = self.matrix
-        is_nonlinear = np.bincount(
-            matrix.rows.row_of_entries(), matrix.rows.columns >= matrix.column_count, len(matrix.rows)
-        )
-        linear = np.flatnonzero(is_nonlinear == 0)
+        if self._is_over():
+            return None
+        matrix, linear = self.matrix, rows[linear_rows(self.matrix)[rows]]
         relaxed = part_of(replace(matrix, integer=np.zeros_like(matrix.integer), nonlinear=()), linear)
         outcome = least_violation(relaxed, replace(self._timed(), solver="highs"))
         self.interrupted |= outcome.interrupted
@@ -89,14 +103,14 @@ class Search:
             return None
         return linear[np.abs(outcome.duals) > 1e-9]
 
-    def _needed_blocks(self) -> Ints:
-        """All rows but those of whole constraints that play no part."""
-        rows = np.arange(len(self.matrix.rows))
-        for block in sorted(self.matrix.constraints, key=lambda block: block.start - block.stop):
-            rest = rows[(rows < block.start) | (rows >= block.stop)]
-            if len(rest) < len(rows) and self._is_infeasible(part_of(self.matrix, rest)):
+    def _needed_blocks(self, rows: Ints) -> Ints:
+        """Without the whole constraints that play no part. The largest go first, to leave a short story."""
+        blocks = (rows[(rows >= block.start) & (rows < block.stop)] for block in self.matrix.constraints)
+        for own in sorted(filter(len, blocks), key=len, reverse=True):
+            if self._is_infeasible(part_of(self.matrix, rest := np.setdiff1d(rows, own))):
                 rows = rest
-        return rows
+        fewer = self._farkas_rows(rows) if len(rows) >= _WORTH_SLICING else None
+        return fewer if fewer is not None and self._is_infeasible(part_of(self.matrix, fewer)) else rows
 
     def _needed_bounds(self, rows: Ints, columns: Ints, optional: Flags) -> Ints:
         """Of n columns, bound c is a lower one, and bound n + c an upper one."""
@@ -150,10 +164,13 @@ class Search:
         return outcome
 
     def _timed(self) -> Options:
-        return replace(self.options, time_limit=max(self.deadline - time.monotonic(), 0) * _SHARE_OF_TIME)
+        return replace(self.options, time_limit=self._seconds_left() * _SHARE_OF_TIME)
+
+    def _seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0)
 
     def _is_over(self) -> bool:
-        return self.interrupted or time.monotonic() >= self.deadline
+        return self.interrupted or not self._seconds_left()
 
 
 def _halvings(size: int) -> Iterable[int]:

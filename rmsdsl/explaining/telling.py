@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -99,18 +100,41 @@ def _row_text(matrix: Matrix, row: int, constraint: ir.Constraint, shared: Ints)
     return f"{body} {constraint.sense} {upper if constraint.sense == '<=' else lower}"
 
 
+def _behind_auxiliaries(matrix: Matrix, rows: Ints) -> Ints:
+    """The columns that define the auxiliary variables of some rows. Their bounds have gone into big-Ms."""
+    is_auxiliary, defines = (
+        np.zeros(len(matrix.completed(matrix.lower)), np.bool_),
+        np.zeros(len(matrix.rows), np.bool_),
+    )
+    for flags, blocks in ((is_auxiliary, matrix.variables), (defines, matrix.constraints)):
+        for block in blocks:
+            flags[block.start : block.stop] = block.declaration.auxiliary
+    columns, owners = matrix.rows.columns, matrix.rows.row_of_entries()
+    own, found = columns[entries_of(matrix.rows, rows)], np.zeros(0, np.int64)
+    while True:
+        reached = np.union1d(own, found)
+        definitions = np.unique(owners[defines[owners] & np.isin(columns, reached[is_auxiliary[reached]])])
+        if len(more := np.unique(columns[entries_of(matrix.rows, definitions)])) == len(found):
+            return found
+        found = more
+
+
 def _bounds(grounded: Grounded, conflict: Conflict) -> Iterator[Reason]:
     """As written, and not as rounded for an integer."""
+    hidden = _behind_auxiliaries(grounded.matrix, conflict.rows)
+    lower, upper = np.union1d(conflict.lower, hidden), np.union1d(conflict.upper, hidden)
     for block in grounded.matrix.variables:
         variable = block.declaration
         if _is_implicit(variable):
             continue
-        sides = ((conflict.lower, ">=", variable.lower), (conflict.upper, "<=", variable.upper))
+        sides = ((lower, ">=", variable.lower), (upper, "<=", variable.upper))
         for columns, sense, bound in sides:
             own = columns[(columns >= block.start) & (columns < block.stop)] - block.start
             if bound and len(own):
                 limits = grounded.instance.evaluate(variable.domain, [bound])[0].numbers[own]
                 for key, limit in zip(block.keys.to_list(own), limits.tolist(), strict=True):
+                    if math.isinf(limit):
+                        continue
                     yield Reason(
                         variable, key, f"{show_entry(variable.name, key)} {sense} {format_value(limit)}"
                     )

@@ -85,7 +85,8 @@ def solution_of(grounded: Grounded, outcome: Outcome) -> Solution:
     objectives = {each.name: _value(grounded.instance, each, point) for each in written}
     value = objectives.get(name, outcome.objective) if name else None
     bound = outcome.bound
-    if bound is not None and value is not None and same_objective(grounded.matrix, bound, value):
+    is_closed = bound is not None and bound == outcome.objective
+    if is_closed and value is not None and same_objective(grounded.matrix, bound or 0, value):
         bound = value
     return replace(
         solution,

@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Atom, Cells, Floats, Keys
+from rmsdsl.dsl.cells import Atom, Cells, Floats, Keys, all_whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,7 @@ class Values:
         if texts is not None and texts.null_count() < len(texts):
             return pl.Series(heading, [None if atom is None else str(atom) for atom in self.atoms()])
         series = pl.Series(heading, numbers).fill_nan(None)
-        return series.cast(pl.Int64) if self.is_whole and (np.abs(numbers) < 2**53).all() else series
+        return series.cast(pl.Int64) if self.is_whole and all_whole(numbers) else series
 
     def atoms(self) -> list[Atom | None]:
         """The values as JSON has them: None for what is undefined or infinite."""

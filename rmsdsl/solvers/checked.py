@@ -15,6 +15,7 @@ from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.solvers.outcome import Options, Outcome, Request, Standing, Watch
+from rmsdsl.solvers.poles import doubting
 from rmsdsl.solvers.scaling import row_place, scale
 from rmsdsl.solvers.verifying import broken_rows, crossed, same_objective, tidied
 
@@ -45,7 +46,7 @@ def solve_matrix(
     scaled = scale(matrix)
     follow = (lambda standing: watch(scaled.standing(standing))) if watch else None
     solve = _Solve(_back_end(solver, matrix, instance), options, began, follow)
-    outcome = scaled.outcome(solve.checked(scaled.matrix, start))
+    outcome = doubting(matrix, scaled.outcome(solve.checked(scaled.matrix, start)))
     if not matrix.goals:
         outcome = replace(outcome, objective=None, bound=None, duals=None, reduced_costs=None)
     return replace(outcome, interrupted=solve.interrupted, seconds=time.monotonic() - began, solver=solver)
@@ -128,7 +129,7 @@ class _Solve:
                 completed = found
                 if found.status == again.status:
                     return found
-        outcome = completed or Outcome("unknown", bound=claimed.bound)
+        outcome = completed or Outcome("unknown")
         return replace(outcome, timed_out=again.timed_out, diagnostics=(_leak(matrix, point, outcome),))
 
     def _completed(self, matrix: Matrix, claimed: Outcome, point: Floats) -> Outcome | None:
@@ -170,10 +171,13 @@ def _is_better(matrix: Matrix, one: Outcome, other: Outcome) -> bool:
 
 def _leak(matrix: Matrix, point: Floats, outcome: Outcome) -> Diagnostic:
     broken = broken_rows(matrix, tidied(matrix, point))
-    name, span = row_place(matrix, int(broken.argmax())) if broken.any() else ("its objective value", None)
+    fault, span = "does not have the objective value that it claims", None
+    if broken.any():
+        name, span = row_place(matrix, int(broken.argmax()))
+        fault = f"breaks {name}"
     result = "it is left out" if outcome.point is None else "the one shown is valid but may not be the best"
     hint = "make big-M constants and variable bounds as small as they can be, or try another `--solver`"
-    return Diagnostic("W502", f"the solver's solution does not really meet {name}; {result}", span, hint)
+    return Diagnostic("W502", f"the solver's solution {fault}; {result}", span, hint)
 
 
 def _may_run_away(matrix: Matrix) -> bool:

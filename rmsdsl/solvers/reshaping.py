@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.cells import Flags, Floats, Ints
 from rmsdsl.dsl.matrix import Goal, Matrix, Rows
 
 
@@ -23,6 +23,13 @@ def columns_of(matrix: Matrix, columns: Ints) -> Ints:
         inner = (argument.rows.columns[entries_of(argument.rows, terms)] for argument in run.arguments)
         columns = np.concatenate([columns, *inner])
     return np.unique(columns[columns < matrix.column_count])
+
+
+def linear_rows(matrix: Matrix) -> Flags:
+    rows = matrix.rows
+    return np.isin(
+        np.arange(len(rows)), rows.row_of_entries()[rows.columns >= matrix.column_count], invert=True
+    )
 
 
 def part_of(matrix: Matrix, chosen: Ints) -> Matrix:

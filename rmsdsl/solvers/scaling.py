@@ -17,9 +17,11 @@ from rmsdsl.solvers.outcome import Outcome, Standing
 
 _INFINITE = 1e20
 _SMALLEST, _LARGEST = 1e-8, 1e14
+# Beyond this ratio within a row the small term is lost in rounding, and HiGHS may crash.
+_WIDEST = 1e15
 # A row with no coefficient above this would be met by nearly any point, within the tolerance.
 _FAINT = 1e-2
-# What is left of 0.1 + 0.2 - 0.3.
+# What is left of 0.1 + 0.2 - 0.3, as a share of the row's largest coefficient.
 _NOISE = 1e-14
 _HINT = "change the units, so that the numbers come nearer to 1"
 
@@ -83,7 +85,12 @@ def row_place(matrix: Matrix, row: int) -> tuple[str, Span | None]:
 
 def _without_noise(matrix: Matrix) -> tuple[Matrix, tuple[Diagnostic, ...]]:
     rows = matrix.rows
-    noise = np.abs(rows.values) < _NOISE
+    sizes = np.abs(rows.values)
+    if not len(sizes) or sizes.min() >= _SMALLEST:
+        return matrix, ()
+    most = np.ones(len(rows))
+    np.maximum.at(most, rows.row_of_entries(), sizes)
+    noise = (sizes < _SMALLEST) & (sizes < _NOISE * most[rows.row_of_entries()])
     if not noise.any():
         return matrix, ()
     first = int(noise.argmax())
@@ -97,11 +104,11 @@ def _without_noise(matrix: Matrix) -> tuple[Matrix, tuple[Diagnostic, ...]]:
 def _row_factors(matrix: Matrix) -> Floats:
     rows, factors = matrix.rows, np.ones(len(matrix.rows))
     sizes = np.abs(rows.values)
-    if not len(sizes) or (sizes.min() >= _FAINT and sizes.max() <= _LARGEST):
+    if not len(sizes) or (sizes.min() >= _FAINT and sizes.max() <= _FAINT * _WIDEST):
         return factors
     filled = np.flatnonzero(np.diff(rows.starts))
     least, most = (pick.reduceat(sizes, rows.starts[filled]) for pick in (np.minimum, np.maximum))
-    if (wide := most / least > _LARGEST / _SMALLEST / 4).any():
+    if (wide := most / least > _WIDEST).any():
         k = int(wide.argmax())
         name, span = row_place(matrix, int(filled[k]))
         message = f"the coefficients of {name} run from {least[k]:.3g} to {most[k]:.3g}, too far for a solver"

@@ -14,6 +14,7 @@ from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.solvers.failure import failed
 from rmsdsl.solvers.outcome import Outcome, Request, Standing, Status, finite
+from rmsdsl.solvers.poles import poles
 from rmsdsl.solvers.running import run_interruptibly
 from rmsdsl.solvers.scip_model import ScipModel
 
@@ -54,6 +55,9 @@ def _configure(scip: Any, request: Request) -> None:
         scip.setParam("limits/time", min(options.time_limit, 1e20))
     if request.strict:
         scip.setParam("numerics/feastol", 1e-9)
+    if any(poles(matrix)):
+        # SCIP would fix x at 0 because that seems best for `1 / x >= 5`, and then call the model infeasible.
+        scip.setParam("misc/allowstrongdualreds", False)
     if matrix.problem_class == "LP":
         # SCIP has duals only for rows that reach its LP solver unchanged.
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)

@@ -1,0 +1,113 @@
+import json
+
+import pytest
+
+import rmsdsl
+from support import run
+
+MODEL = """index t in 1..3
+param demand[t] = 10 * (t - 1)
+var on[t]: binary
+var make[t] >= 0, <= 25
+var stock[t] >= 0
+let peak = max(make[t] for t)
+minimize cost: sum(30 * on[t] + stock[t] for t)
+minimize smooth: peak
+constraint balance[t] "(2) flow": (stock[t - 1] if t > 1 else 0) + make[t] == demand[t] + stock[t]
+constraint link[t] "(3) set-up": on[t] == 0 => make[t] <= 0
+"""
+
+
+def fixed(**values):
+    return rmsdsl.loads(MODEL).solve(fix=values)
+
+
+def broken(solution):
+    return [(v.kind, v.name, v.index, v.left, v.sense, v.right) for v in solution.violations]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("plan.csv", "t,on\n1,1\n3,1\n"),
+        ("plan.dat", "param on := 1 1 3 1;"),
+        ("plan.rms", "data on = {1: 1, 3: 1}"),
+        ("plan.json", '{"variables": {"on": [{"index": [1], "value": 1}, {"index": [3], "value": 1}]}}'),
+        ("plan.csv", "kind;name;index1;value\nvariable;on;1;1,0\nvariable;on;3;1\n"),
+    ],
+)
+def test_unlisted_entries_are_zero_and_other_variables_are_solved_for(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    solution = rmsdsl.loads(MODEL).solve(fix=tmp_path / name)
+    assert (solution.status, solution.violations) == ("optimal", ())
+    assert solution.objectives == {"cost": 70, "smooth": 20}
+    assert solution["make"]["value"].to_list() == [10, 0, 20]
+
+
+def test_violations_are_told_as_written():
+    solution = fixed(on={2: 0.5}, make={2: 30, 3: 1}, stock={2: 20})
+    assert (solution.status, solution.objective, solution["peak"]) == ("infeasible", 35, 30)
+    assert broken(solution) == [
+        ("integrality", "on", (2,), 0.5, "==", 0),
+        ("bound", "make", (2,), 30, "<=", 25),
+        ("constraint", "balance", (3,), 21, "==", 20),
+        ("constraint", "link", (3,), 1, "<=", 0),
+    ]
+    assert solution["on"]["value"].to_list() == [0, 0.5, 0]
+
+
+def test_free_variables_come_as_near_as_they_can():
+    """One set-up makes at most 25 of the 30 needed."""
+    solution = fixed(on={2: 1})
+    assert solution.status == "infeasible"
+    assert sum(violation.amount for violation in solution.violations) == pytest.approx(5)
+    assert solution.objective == pytest.approx(30 + solution["stock"]["value"].sum())
+
+
+def test_an_undefined_side_is_a_violation():
+    model = rmsdsl.loads("var x >= 0  var y >= 0  minimize f: y  constraint c: 1 / x <= 2")
+    assert broken(model.solve(fix={"x": 0})) == [("constraint", "c", (), None, "<=", 2)]
+
+
+def test_a_solution_is_judged_under_other_data():
+    model = rmsdsl.loads("param d default 1  var x  minimize f: x  constraint c: d <= x <= 9")
+    assert broken(model.with_data(d=4).solve(fix=model.solve())) == [("constraint", "c", (), 4, "<=", 1)]
+
+
+def test_command(tmp_path):
+    (tmp_path / "m.rms").write_text(MODEL)
+    (tmp_path / "plan.csv").write_text("t,on,make\n2,1,10\n3,0,20\n")
+    arguments = "solve", tmp_path / "m.rms", "--fix", tmp_path / "plan.csv"
+    text, document = run(*arguments), json.loads(run(*arguments, "--json").stdout)
+    assert text.exit_code == 3
+    assert "m.rms:10: link[t = 3]  (3) set-up\n      20 <= 0 is false, by 20" in text.stdout
+    assert document["objectives"] == {"cost": 30, "smooth": 20}
+    (violation,) = document["violations"]
+    wanted = {"name": "link", "number": "3", "line": 10, "index": [3], "left": 20, "right": 0, "amount": 20}
+    assert wanted.items() <= violation.items()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "code"),
+    [
+        ("p.json", "{", "E511"),
+        ("p.json", "[]", "E511"),
+        ("p.json", '{"variables": {"on": 1}}', "E511"),
+        ("p.json", '{"variables": {"on": [{"index": [], "value": 1}]}}', "E511"),
+        ("p.json", '{"variables": {"on": [{"index": [1], "value": NaN}]}}', "E113"),
+        ("p.json", '{"variables": {"no": [{"index": [1], "value": 1}]}}', "E510"),
+        ("p.json", '{"variables": {}}', "E510"),
+        ("p.rms", "data make = {1: inf}", "E510"),
+        ("p.rms", "var z", "E510"),
+        ("p.csv", "t,on\n4,1\n", "E112"),
+        ("p.csv", "kind,name,index1,value\nvariable,on,1,yes\n", "E113"),
+    ],
+)
+def test_wrong_files(tmp_path, name, text, code):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(rmsdsl.ModelError) as caught:
+        rmsdsl.loads(MODEL).solve(fix=tmp_path / name)
+    assert (caught.value.diagnostics[0].code, caught.value.diagnostics[0].file) == (
+        code,
+        str(tmp_path / name),
+    )
