@@ -93,7 +93,7 @@ class Line:
     @property
     def max_cycle_time(self) -> float:
         if self.cycle_time is not None:
-            return self.cycle_time
+            return self.cycle_time if self.cycle_time < math.inf else self._longest_load
         return max(self.plan.cycle_time if self.plan else self._longest_load, self.min_cycle_time)
 
     @cached_property
