@@ -13,7 +13,7 @@ from rmsdsl.codegen.ampl.portable import Portable
 from rmsdsl.codegen.ampl.tables import has_infinity
 from rmsdsl.codegen.templating import template
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Cells
+from rmsdsl.dsl.cells import Cells, Flags
 from rmsdsl.dsl.diagnostics import error
 from rmsdsl.dsl.ground import Entries
 
@@ -34,7 +34,7 @@ def data_file(model: ir.Model, portable: Portable, names: Mapping[str, str], lit
         if entries.values is None:
             code = _set(name, declaration.arity, entries, literals)
         else:
-            code = _parameter(name, [literals.column(column) for column in (*entries.keys, entries.values)])
+            code = _parameter(name, entries, np.isinf(entries.values.numbers), literals)
         if code:
             blocks.append("\n".join([*_remarks(declaration.name, name, model), code]))
     return template("ampl_dat.j2").render(title=comment_lines(model.title, WIDTH), blocks=blocks)
@@ -48,7 +48,18 @@ def _remarks(original: str, name: str, model: ir.Model) -> Iterator[str]:
         yield f"# {name} stands for {original}"
 
 
-def _parameter(name: str, columns: list[pl.Series]) -> str:
+def _parameter(name: str, entries: Entries, is_infinite: Flags, literals: Literals) -> str:
+    """Infinite values stand in comments, where only our own reader sees them."""
+    assert entries.values is not None
+    columns = [literals.column(column) for column in (*entries.keys, entries.values)]
+    if not is_infinite.any():
+        return _listing(name, columns)
+    finite, infinite = ([column.filter(rows) for column in columns] for rows in (~is_infinite, is_infinite))
+    hidden = _listing(name, [*infinite[:-1], infinite[-1].str.replace("inf", "Infinity")])
+    return f"{_listing(name, finite)}\n#rmsdsl ".lstrip() + hidden.replace("\n", "\n#rmsdsl ")
+
+
+def _listing(name: str, columns: list[pl.Series]) -> str:
     if not (count := len(columns[0])):
         return ""
     if len(columns) == 1:

@@ -22,7 +22,10 @@ from rmsdsl.dsl.matrix import Matrix
 
 @dataclass(frozen=True)
 class Portable:
-    """The statements, each after what it uses, and the data of each name that has some."""
+    """The statements, each after what it uses, and the data of each name that has some.
+
+    Infinite values are among the data, but the statements do not need them: they are left to defaults.
+    """
 
     statements: tuple[ir.Statement, ...]
     data: dict[str, Entries]
@@ -44,6 +47,7 @@ class _Translation:
         self.blocks = {block.declaration.name: block for block in (*matrix.variables, *matrix.constraints)}
         self.scope = Scope(model, frozenset(filter(self._has_gaps, model.declarations)))
         self.infinities = Infinities()
+        self.symbolic: set[str] = set()
         sets = {declaration.name: declaration for declaration in model.all(ir.SetDecl)}
         self.rewriter = Rewriter({*model.declarations, *model.indices}, self.add, sets)
 
@@ -72,7 +76,20 @@ class _Translation:
         if rewritten.node_count > 10 * MAX_EXPRESSION_NODES:
             message = "this grows too large in AMPL, where `round`, `%` and `^` must repeat their operands"
             raise error("E351", message, statement.span, "give the inner parts names with `param`")
+        if isinstance(rewritten, ir.Constraint) and len(rewritten.sides) == 3:
+            rewritten = replace(rewritten, sides=(*rewritten.sides[:2], self._numeric(rewritten.sides[2])))
         self.statements.append(rewritten)
+
+    def _numeric(self, limit: ir.Expr) -> ir.Expr:
+        """glpsol 5.0 crashes on a range whose last part might be a text, as an index might."""
+        match limit:
+            case ir.If(condition, then, otherwise):
+                return build.choice(condition, self._numeric(then), self._numeric(otherwise))
+            case ir.IndexRef() | ir.ParamRef() if (
+                isinstance(limit, ir.IndexRef) or limit.name in self.symbolic
+            ):
+                return ir.Add((limit, build.constant(0, limit)), span=limit.span)
+        return limit
 
     def _rewritten(self, statement: ir.Declaration | ir.Check) -> ir.Statement:
         domain, scope = self.rewriter.domain(statement.domain, self.scope), self.scope.under(statement.domain)
@@ -97,13 +114,13 @@ class _Translation:
             values = self.instance.entries(name).values
         if values is not None and np.isnan(values.numbers).any():
             param = replace(param, type="text")
+            self.symbolic.add(name)
         if param.value and self.infinities.overflows(param.value) and self.instance.has(name):
             param = replace(param, value=self._formula(param.value, name))
         if param.default and self.infinities.overflows(param.default) and self.instance.has(name):
             param = replace(param, default=self._formula(param.default, name))
         if given and given.values is not None and has_infinity(given.values):
             param = replace(param, default=self._infinite_default(param, given, given.values.numbers))
-            given = taken_rows(given, np.flatnonzero(~np.isinf(given.values.numbers)))
         if given:
             self.data[name] = given
         if (formula := param.value or param.default) and self.infinities.possible(formula):

@@ -67,6 +67,8 @@ def _delicate_variables(model: ir.Model) -> Iterator[str]:
     for statement in (*model.all(ir.Objective), *model.all(ir.Constraint)):
         for node in statement.walk():
             match node:
+                case ir.Binary("^", _, ir.Number(exponent)) if exponent >= 1:
+                    pass
                 case (
                     ir.Call("log" | "sqrt", (operand,)) | ir.Binary("/", _, operand) | ir.Binary("^", operand)
                 ):

@@ -1,0 +1,139 @@
+import random
+import re
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from random_models import Author
+
+import rmsdsl
+from rmsdsl.codegen.latex import formulation_html, latex_document, notebook_math
+from support import MODELS, needs
+
+EVERY_CONSTRUCT = Path(__file__).with_name("every_construct.rms")
+SYMBOLS = (
+    "set I  set J  index i in I  index j, j1 in J  param a  param b  param cost[i]  var x[i]  var y[i, j]  "
+)
+
+
+def definition(text):
+    return rmsdsl.loads(text)._problem.definition
+
+
+def from_file(path):
+    return rmsdsl.load(path)._problem.definition
+
+
+def pdflatex(document, folder):
+    """Gives the log."""
+    (folder / "m.tex").write_text(document, encoding="ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-draftmode", "m.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-1500:]
+    return (folder / "m.log").read_text(errors="replace")
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("a - (b - 1) + (a + b) * 2", r"a-(b-1)+(a+b)\cdot2"),
+        ("2 * a * b", r"2\,a\,b"),
+        ("a * -b", r"a\cdot({-}b)"),
+        ("(-a)^2 + (a^b)^2 + (a / b)^2", r"({-}a)^{2}+(a^{b})^{2}+\Bigl(\frac{a}{b}\Bigr)^{2}"),
+        ("sum(cost[i] * x[i]^2 for i)", r"\sum_{i}\mathit{cost}_{i}\cdotx_{i}^{2}"),
+        ("sum(x[i] + 1 for i) * a", r"\Bigl(\sum_{i}(x_{i}+1)\Bigr)\cdota"),
+        ("a * sum(x[i] for i) * b", r"\Bigl(a\,\sum_{i}x_{i}\Bigr)\cdotb"),
+        ("sum(y[i, j1] for i, j1 if i < j1 <= 3)", r"\sum_{\substack{i,j_{1}\\i<j_{1}\le3}}y_{i,j_{1}}"),
+        (
+            "a // 2 + a % (b + 1)",
+            r"\Bigl\lfloor\frac{a}{2}\Bigr\rfloor+\bigl(a\;\operatorname{mod}\;(b+1)\bigr)",
+        ),
+        ("a / 2 / (b * 3)", r"\frac{a}{2}/(b\cdot3)"),
+        ("a if b > 0 else 1e-9", r"\begin{cases}a&\text{if}b>0\\10^{{-}9}&\text{otherwise}\end{cases}"),
+        ("card({k for k in 1..a})", r"\bigl\lvert\bigl\{k:k\in\{1,\ldots,a\}\bigr\}\bigr\rvert"),
+    ],
+)
+def test_formulas(formula, expected):
+    document = latex_document(definition(f"{SYMBOLS} minimize z: {formula}"))
+    assert re.search(r"\\min \\quad z = (.*) &&", document)[1].replace(" ", "") == expected
+
+
+def test_different_names_look_different():
+    document = latex_document(
+        definition("var x1  var x[i in 1..2]  var eta  var η  var rho  minimize z: x1 + x[1] + eta + η + rho")
+    )
+    assert r"\mathit{x1} + x_{1} + \mathit{eta} + \eta  + \rho" in document
+
+
+def test_equations_keep_their_numbers_and_the_rest_go_on_from_them():
+    text = 'var x  minimize z "(1) goal": x  constraint a: x >= 0'
+    text += '  constraint b "(7a)": x >= 1  constraint c "(4)": x <= 9'
+    assert re.findall(r"\\tag\{(.*?)\}", latex_document(definition(text))) == ["1", "5", "7a", "4", "6"]
+
+
+@needs("pdflatex")
+@pytest.mark.parametrize("path", [EVERY_CONSTRUCT, *sorted(MODELS.glob("*.rms"))], ids=lambda path: path.stem)
+def test_pdflatex_sets_every_model_within_the_margins(path, tmp_path):
+    log = pdflatex(latex_document(from_file(path)), tmp_path)
+    assert not re.findall(r"Overfull \\hbox.*|Missing character.*", log)
+
+
+@needs("pdflatex")
+def test_pdflatex_takes_any_character(tmp_path):
+    codes = [*range(0x500), *range(0x1E00, 0x2300), *range(0xFB00, 0xFB07), *range(0xFF00, 0xFF60), 0x1F600]
+    characters = "".join(chr(code) for code in codes if chr(code) not in '\n\r"\\')
+    texts = [characters[k : k + 40] + "\\\\" for k in range(0, len(characters), 40)]
+    names = ["v" + "".join(c for c in text if c.isalpha() and ("v" + c).isidentifier()) for text in texts]
+    lines = [
+        f'set {name}_{k} = {{"{text}"}} "{text}"'
+        for k, (name, text) in enumerate(zip(names, texts, strict=True))
+    ]
+    log = pdflatex(latex_document(definition("\n".join(lines))), tmp_path)
+    assert "Missing character" not in log
+
+
+@needs("pdflatex")
+@pytest.mark.parametrize("seed", range(2))
+def test_pdflatex_takes_random_models(seed, tmp_path):
+    assert "Missing character" not in pdflatex(
+        latex_document(definition(Author(random.Random(seed)).model())), tmp_path
+    )
+
+
+class Elements(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.open, self.seen, self.text = [], set(), ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.open.append(tag)
+        self.seen.add(tag)
+
+    def handle_endtag(self, tag):
+        assert self.open.pop() == tag
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_html_is_balanced_mathml():
+    page = Elements(formulation_html(from_file(EVERY_CONSTRUCT)))
+    assert not page.open
+    assert {"math", "mfrac", "munder", "msqrt", "mtable"} <= page.seen
+    assert "(3a)" in page.text
+
+
+def test_text_stays_text_in_html_and_notebooks():
+    text = "<script>$$ }</script>"
+    model = definition(
+        f'model "{text}"  set S = {{"{text}"}} "{text}"  var x  constraint c "{text}": x <= ("{text}" in S)'
+    )
+    page = Elements(formulation_html(model))
+    assert "script" not in page.seen
+    assert page.text.replace("\xa0", " ").count(text) == 4
+    math = notebook_math(model).strip()
+    inner = re.sub(r"\\[${}]", "", math.removeprefix("$$").removesuffix("$$"))
+    assert not set("<>$") & set(inner)
+    assert inner.count("{") == inner.count("}")
