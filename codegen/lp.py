@@ -105,8 +105,9 @@ def _interleaved(count: int, *kinds: tuple[Ints, Fields]) -> Ids:
 def _signed(coefficients: Floats) -> pl.Series:
     """` + 2.5`, or just ` -` for -1."""
     sizes = np.abs(coefficients)
-    signs = pl.Series([" +", " -"])[(coefficients < 0).astype(np.uint32)]
-    return signs.zip_with(pl.Series(sizes == 1), signs + spaced(sizes))
+    shown = sizes != 1
+    signs: pl.Series = pl.Series([" +", " -", " + ", " - "])[(coefficients < 0) + np.uint32(2) * shown]
+    return signs + format_numbers(sizes).zip_with(pl.Series(shown), pl.Series([""]))
 
 
 def _bounds(model: Portable) -> Iterator[str] | None:

@@ -76,7 +76,7 @@ def _against_peers(results: Results, case: str) -> Iterator[tuple[str, ...]]:
     leads, memory = [], []
     for (name, tool, form), run in results.runs.items():
         ours = results.ours(case, form)
-        # A peer stopped by a cap would have taken longer still, but one that broke shows nothing.
+        # A peer stopped by the time cap would have taken longer still, but one that broke shows nothing.
         if name != case or tool == "rmsdsl" or not ours or run.failure.startswith("failed"):
             continue
         leads.append((run.seconds / ours.seconds, f"{tool}, {form.upper()}"))

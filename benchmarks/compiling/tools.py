@@ -8,7 +8,7 @@ from pathlib import Path
 
 from compiling.cases import MODELS
 
-# Pyomo's LP writer is its faster one, and glpsol takes as long over either format.
+# Pyomo and glpsol write one format each, since their runs are most of the benchmark's time.
 FORMATS = {
     "rmsdsl": ("mps", "lp"),
     "linopy": ("mps", "lp"),

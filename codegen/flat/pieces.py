@@ -45,10 +45,10 @@ class Pieces:
         """The piece for each value: by default a blank and the number."""
         spell = spell or spaced
         sample = values[:: len(values) // _SAMPLE + 1]
-        if len(set(sample.tolist())) > 0.9 * len(sample):
+        if len(_distinct(sample)) >= 0.9 * len(sample):
             # Where values seldom repeat, formatting them all is quicker than looking each one up.
             return self.add(spell(values))
-        distinct = np.sort(pl.Series(values).unique().to_numpy())
+        distinct = _distinct(np.concatenate([_distinct(values[part]) for part in _parts(len(values))]))
         ids, found = self.add(spell(distinct)), np.empty(len(values), np.uint32)
         for part in _parts(len(values)):
             found[part] = ids.take(np.searchsorted(distinct, values[part]))
@@ -74,11 +74,17 @@ def spaced(numbers: Floats) -> pl.Series:
 
 def side_by_side(count: int, fields: Fields) -> Ids:
     """`count` records with the pieces of all fields. A single piece stands in every record."""
-    columns = [column for field in fields for column in (field.T if field.ndim == 2 else [field])]
+    columns = [column for field in fields for column in np.atleast_2d(field.T)]
     table = np.empty((count, len(columns)), np.uint32)
     for place, column in enumerate(columns):
         table[:, place] = column
     return table
+
+
+def _distinct(values: Floats) -> Floats:
+    """`np.unique`, without its import of `numpy.ma`, which takes longer than writing a small model."""
+    rising = np.sort(values)
+    return np.concatenate([rising[:1], rising[1:][rising[1:] != rising[:-1]]])
 
 
 def _parts(count: int) -> Iterator[slice]:

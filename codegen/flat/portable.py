@@ -25,12 +25,12 @@ class Columns:
 
     @property
     def binary(self) -> Flags:
-        return self.integer & (self.lower == 0) & (self.upper == 1)  # type: ignore[no-any-return]
+        return self.integer & np.equal(self.lower, 0) & np.equal(self.upper, 1)
 
     @property
     def need_bounds(self) -> Flags:
         """Readers agree on no default but that of a continuous column, from 0 to infinity."""
-        return ~self.binary & (self.integer | (self.lower != 0) | (self.upper != np.inf))  # type: ignore[no-any-return]
+        return ~self.binary & (self.integer | np.not_equal(self.lower, 0) | np.isfinite(self.upper))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Constraints:
 
     @property
     def ranged(self) -> Flags:
-        return np.isfinite(self.lower) & np.isfinite(self.upper) & (self.lower != self.upper)  # type: ignore[no-any-return]
+        return np.isfinite(self.lower) & np.isfinite(self.upper) & np.not_equal(self.lower, self.upper)
 
     @property
     def limits(self) -> Floats:
@@ -73,8 +73,9 @@ class Constraints:
 
     def senses(self, words: Ids) -> Ids:
         """For each row, one of the words for equal, at least, at most and free."""
-        no_lower = np.isinf(self.lower).view(np.uint8)
-        return words.take((self.lower != self.upper).view(np.uint8) + no_lower + self.free.view(np.uint8))
+        steps = np.not_equal(self.lower, self.upper), np.isinf(self.lower), self.free
+        senses: Ids = words.take(np.add.reduce(steps, dtype=np.uint8))
+        return senses
 
 
 @dataclass(frozen=True, eq=False)
