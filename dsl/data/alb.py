@@ -15,7 +15,7 @@ from rmsdsl.dsl.data.table import Dataset, OnePlace, RowPlaces, Table
 from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error
 from rmsdsl.dsl.resolve.precedence import task_subscript
 
-_ALB_TAG = re.compile(rb"^\s*<\s*(number\s+of\s+tasks|task\s+times)\s*>", re.IGNORECASE | re.MULTILINE)
+_ALB_TAG = re.compile(rb"^[ \t]*<\s*(number\s+of\s+tasks|task\s+times)\s*>", re.IGNORECASE | re.MULTILINE)
 _IN2_START = re.compile(rb"\s*(\d+)[ \t]*[\r\n]((?:\s*\d+(?:\.\d+)?[ \t]*[\r\n])++)\s*-?\d+ *, *-?\d+\s")
 
 

@@ -74,7 +74,7 @@ class Graph:
         needed: set[Arc] = set()
         for task in self.order:
             successors = list(self.network[task])
-            implied = self.precedes[successors].any(axis=0)
+            implied = np.logical_or.reduce(self.precedes[successors])
             needed.update((task, successor) for successor in successors if not implied[successor])
         return [arc for arc in self.arcs if arc in needed]
 

@@ -54,7 +54,7 @@ def _shares(times: Floats, room: float) -> Floats:
 
 
 def _stations_for(shares: Floats) -> int:
-    return math.ceil(shares.sum(axis=0).max() - _ROUNDING_SLACK)
+    return math.ceil(float(shares.sum(axis=0).max()) - _ROUNDING_SLACK)
 
 
 def _heads(
@@ -77,7 +77,8 @@ def _heads(
 def _shares_with(waits_for: Flags, shares: Floats) -> Floats:
     """Each task's shares with those of the tasks it waits for; a few rows at a time, to spare memory."""
     blocks = np.array_split(waits_for, len(shares) // 256 + 1)
-    return shares + np.concatenate([block.astype(np.float64) @ shares for block in blocks])
+    of_others: Floats = np.concatenate([block.astype(np.float64) @ shares for block in blocks])
+    return shares + of_others
 
 
 def _earliest_end(starts: Floats, times: Floats) -> float:

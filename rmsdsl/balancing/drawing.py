@@ -22,7 +22,7 @@ from matplotlib.textpath import TextToPath
 from matplotlib.ticker import MaxNLocator
 
 from rmsdsl.balancing.layout import Layout, Point, lay_out
-from rmsdsl.balancing.scene import ALARM, INK, Scene, Stroke, label, station_colour
+from rmsdsl.balancing.scene import ALARM, INK, Scene, label, station_colour
 from rmsdsl.balancing.verifying import Assignment
 
 XY = tuple[float, float]
@@ -132,8 +132,9 @@ def _draw_arcs(axes: Axes, scene: Scene, layout: Layout, grid: _Grid) -> None:
             if own is stroke
         ]
         curves, heads = zip(*shapes, strict=True)
-        look = {"edgecolors": stroke.colour, "linewidths": stroke.width, "linestyles": _dashes(stroke)}
-        axes.add_collection(PathCollection(curves, facecolors="none", **look))
+        lines = PathCollection(curves, facecolors="none", edgecolors=stroke.colour, linewidths=stroke.width)
+        lines.set_linestyle("dashed" if stroke.dashed else "solid")
+        axes.add_collection(lines)
         axes.add_collection(PolyCollection(heads, facecolors=stroke.colour, linewidths=0))
 
 
@@ -161,17 +162,12 @@ def _loop(point: Point, grid: _Grid) -> tuple[Path, list[XY]]:
     return Path(points, [Path.MOVETO, *[Path.CURVE4] * 3]), head
 
 
-def _dashes(stroke: Stroke) -> str:
-    return "dashed" if stroke.dashed else "solid"
-
-
 def _draw_legend(figure: Figure, scene: Scene) -> None:
     keys = [Line2D([], [], linestyle="none", label=scene.caption)]
     for stroke in dict.fromkeys(scene.strokes.values()):
         if stroke.meaning:
-            keys.append(
-                Line2D([], [], color=stroke.colour, lw=stroke.width, ls=_dashes(stroke), label=stroke.meaning)
-            )
+            dashes = "dashed" if stroke.dashed else "solid"
+            keys.append(Line2D([], [], color=stroke.colour, lw=stroke.width, ls=dashes, label=stroke.meaning))
     figure.legend(handles=keys, loc="upper left", ncols=len(keys), frameon=False, fontsize=8)
 
 
@@ -191,10 +187,11 @@ def _draw_loads(axes: Axes, assignment: Assignment, cycle_time: float | None, wi
                 axes.text(station, start + time / 2, name, ha="center", va="center_baseline", size=7)
             start += time
         over = cycle_time is not None and start > cycle_time and not math.isclose(start, cycle_time)
-        look = {"color": ALARM, "weight": "bold"} if over else {}
-        axes.text(
-            station, max(start, cycle_time or 0) + top / 60, f"{start:.5g}", ha="center", size=7.5, **look
+        total = axes.text(
+            station, max(start, cycle_time or 0) + top / 60, f"{start:.5g}", ha="center", size=7.5
         )
+        if over:
+            total.set(color=ALARM, weight="bold")
     axes.add_collection(PatchCollection(blocks, facecolors=fills, edgecolors=INK, linewidths=0.4))
     if cycle_time is not None:
         axes.axhline(cycle_time, color=INK, linewidth=0.9, linestyle="dashed")

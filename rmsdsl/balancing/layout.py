@@ -87,7 +87,8 @@ def _untangled(
 ) -> list[list[int]]:
     """The nodes of each layer from top to bottom: sorted by their neighbours' mean place, then swapped."""
     columns: list[list[int]] = [[] for _ in range(max(layer, default=-1) + 1)]
-    for node in nx.dfs_preorder_nodes(nx.DiGraph(dict(enumerate(right)))):
+    steps = [(a, b) for a, ends in enumerate(right) for b in ends]
+    for node in nx.dfs_preorder_nodes(_network(len(layer), steps)):
         columns[layer[node]].append(node)
     place = {node: k for column in columns for k, node in enumerate(column)}
     best, fewest = [list(column) for column in columns], _crossings(columns, right, place)
