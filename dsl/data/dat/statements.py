@@ -96,7 +96,7 @@ class _Reader:
             read()
         elif tokens.ahead == "var":
             span, hint = tokens.positions.at(tokens.next), "only sets and parameters take data"
-            self.warnings.append(Diagnostic("W220", "start values of variables are not read", span, hint))
+            self.warnings = self.warnings or [Diagnostic("W220", "start values are not read", span, hint)]
             self._skip()
         else:
             hint = "a .dat file holds `set` and `param` statements; a table is read from a file named .csv"

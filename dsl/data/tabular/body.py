@@ -7,9 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.cells import Flags, Floats, Ints
 from rmsdsl.dsl.data.tabular.grid import Grid
-from rmsdsl.dsl.data.tabular.spelling import looks_numeric
 from rmsdsl.dsl.diagnostics import Diagnostic, Span, error, plural
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt|σ):?")
@@ -20,29 +19,27 @@ def body_rows(grid: Grid, header: int, width: int, needed: int) -> Ints:
     rows = grid.below(header)
     if grid.rectangular:
         return rows
-    assert grid.cells.texts is not None
-    firsts = grid.cells.texts.gather(grid.starts[rows]).str.starts_with("#")
-    if firsts.any():
-        marked = rows[firsts.fill_null(False).to_numpy()].tolist()
-        rows = np.setdiff1d(rows, [row for row in marked if _is_comment(grid, row, width)])
+    rows = _without_comments(grid, rows, width)
     lengths = grid.lengths[rows]
     for row in rows[lengths < needed][:1]:
         hint = "write a separator for each blank cell; remove the row if it is a note"
         raise error("E210", _lengths(grid, row, width), grid.at(row, grid.lengths[row]), hint)
-    longer = rows[lengths > width]
-    within = sum(grid.has(longer, column).astype(np.int64) for column in range(width)) if len(longer) else 0
-    for row in longer[grid.counts[longer] > within][:1]:
+    if (lengths > width).any() and (beyond := grid.first_filled(rows, width)):
+        row = min(beyond.values())
         hint = "a cell that holds the separator, such as a number with a decimal comma, needs quotes"
         raise error("E210", _lengths(grid, row, width), grid.at(row, width), hint)
     return rows
 
 
-def _is_comment(grid: Grid, row: int, width: int) -> bool:
-    """A label such as `#1` is no comment, and neither is a full row with numbers."""
-    cells = [grid.text(row, column) for column in range(min(int(grid.lengths[row]), width))]
-    if len(cells) < width:
-        return True
-    return cells[0].startswith("# ") and not any(map(looks_numeric, [cells[0][2:], *cells[1:]]))
+def _without_comments(grid: Grid, rows: Ints, width: int) -> Ints:
+    """A label such as `#1` or `#A` starts no comment."""
+    assert grid.cells.texts is not None
+    if not grid.cells.texts.str.starts_with("#").any():
+        return rows
+    firsts = grid.cells.texts.gather(grid.starts[rows]).fill_null("")
+    is_alone = firsts.str.starts_with("#").to_numpy() & (grid.lengths[rows] == 1) & (width > 1)
+    is_comment: Flags = is_alone | firsts.str.contains(r"^#+(?:$|\s+[^\s0-9])").to_numpy()
+    return rows[~is_comment]
 
 
 def _lengths(grid: Grid, row: int, width: int) -> str:

@@ -127,6 +127,13 @@ def _split(text: str, lines: _Lines) -> tuple[pl.Series, Ints]:
     return pl.Series([*cells, None], dtype=pl.String), np.array([0, *accumulate(map(len, rows))])
 
 
+def _has_plain_quotes(text: str, separator: str) -> bool:
+    """Whether quotes only enclose whole cells, each on one line. Polars guesses at any others."""
+    ends = rf"\x{ord(separator):02x}\n"
+    pattern = rf'^(?:(?:"(?:[^"\n]|"")*"|[^"{ends}]*)[{ends}])*$'
+    return '"' not in text or bool(pl.Series([text + "\n"]).str.contains(pattern).item())
+
+
 def _split_regular(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
     """The same through Polars, if below its head the file has rows of one length and no odd quotes."""
     *head, body = text.rstrip("\n").split("\n", _HEAD_LINES)
@@ -134,15 +141,15 @@ def _split_regular(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
         return None
     first, starts = _split("\n".join(head) + "\n", lines)
     width, height = int(np.diff(starts).max()), body.count("\n") + 1
-    if not 0 < width * height <= 2 * len(body):
+    if not 0 < width * height <= 2 * len(body) or not _has_plain_quotes(body, lines.separator):
         return None
     schema = {str(column): pl.String for column in range(width)}
     try:
-        frame = pl.read_csv(body.encode(), has_header=False, separator=lines.separator, schema=schema)
-    except pl.exceptions.PolarsError:
+        frame = pl.read_csv(f"{body}\n".encode(), has_header=False, separator=lines.separator, schema=schema)
+    except (pl.exceptions.PolarsError, OSError):
         return None
     cells = pl.concat(frame.get_columns(), rechunk=True)
-    if len(frame) != height or ('"' in body and cells.str.contains('"', literal=True).any()):
+    if len(frame) != height:
         return None
     if not body.isascii() or any(sign in body for sign in ' "\t\x0b\x0c' if sign != lines.separator):
         cells = tidied(cells, body.isascii())

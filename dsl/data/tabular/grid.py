@@ -16,6 +16,9 @@ from rmsdsl.dsl.diagnostics import Source, Span
 
 # Headers, titles and the like are looked for in this many rows that are not empty.
 HEAD_ROWS = 50
+# Of one kind, for one table.
+MOST_WARNINGS = 20
+_FEW_CELLS = 2_000
 PADDING = " \t\n\r\x0b\x0c\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
@@ -80,11 +83,32 @@ class Grid:
     def below(self, row: int) -> Ints:
         return self.rows[self.rows > row]
 
+    def first_filled(self, rows: Ints, from_column: int = 0) -> dict[int, int]:
+        """For each column that has something in `rows`, from left to right, the first such row."""
+        row_of = np.repeat(np.arange(len(self.lengths)), self.lengths)
+        column_of = np.arange(len(row_of)) - self.starts[row_of]
+        is_wanted = np.zeros(len(self.lengths), np.bool_)
+        is_wanted[rows] = True
+        cells = np.flatnonzero(self._filled[:-1] & is_wanted[row_of] & (column_of >= from_column))
+        firsts = np.full(self.lengths.max(initial=0), len(self.lengths))
+        np.minimum.at(firsts, column_of[cells], row_of[cells])
+        return {column: row for column, row in enumerate(firsts.tolist()) if row < len(self.lengths)}
+
     def _positions(self, rows: Ints | int, columns: Ints | int) -> Ints:
         return np.where(columns < self.lengths[rows], self.starts[rows] + columns, len(self.cells) - 1)
 
     def take(self, rows: Ints | int, columns: Ints | int) -> Cells:
-        return self.cells.take(self._positions(rows, columns))
+        positions = self._positions(rows, columns)
+        if (texts := self._few_texts) is None:
+            return self.cells.take(positions)
+        chosen = [texts[position] for position in positions.tolist()]
+        return Cells(self.cells.numbers[positions], pl.Series(chosen, dtype=pl.String))
+
+    @cached_property
+    def _few_texts(self) -> list[str | None] | None:
+        """From a small grid, a list gives cells sooner than Polars can plan a gather."""
+        texts = self.cells.texts
+        return texts.to_list() if texts is not None and len(texts) <= _FEW_CELLS else None
 
     def has(self, rows: Ints | int, columns: Ints | int) -> Flags:
         return self._filled[self._positions(rows, columns)]

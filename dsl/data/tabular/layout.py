@@ -104,8 +104,7 @@ def _long(header: Header, uses: list[Use]) -> Dataset:
 
 def _one_of(header: Header, use: Use) -> Dataset:
     """One set or parameter from a long table."""
-    if mistakes := list(header.mistakes()):
-        raise ModelError(*mistakes)
+    header.refuse_unclear_headings()
     file = header.grid.locator.source.name
     asked = {
         data.name
@@ -145,9 +144,9 @@ def _named_parameter(
     top = matrix_header(grid)
     if header and own and own.position >= param.arity > 1 and header.row == top:
         header.require(param, own)
-    used = _used_columns(grid, top)
+    used = _used_columns(grid, top) if param.arity < 2 else []
     above = Dataset((), tuple(_skipped(grid, vocabulary, top)))
-    if param.arity < 2 and len(used) == param.arity + 1 and not _runs_across(grid, param, top, used):
+    if len(used) == param.arity + 1 and not _runs_across(grid, param, top, used):
         return above + read_by_position(grid, vocabulary, param, top, used)
     if not param.arity:
         hint = "give one cell, or a row with the name and the value"
@@ -156,8 +155,7 @@ def _named_parameter(
 
 
 def _used_columns(grid: Grid, top: int) -> list[int]:
-    rows = grid.below(top - 1)
-    return [column for column, cell in enumerate(grid.head[top]) if cell or grid.has(rows, column).any()]
+    return [column for column in grid.first_filled(grid.below(top - 1)) if column < len(grid.head[top])]
 
 
 def _runs_across(grid: Grid, param: ir.ParamDecl, top: int, used: list[int]) -> bool:

@@ -10,10 +10,10 @@ import polars as pl
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Cells, Flags, Floats, Ints, Keys, show, show_entry
-from rmsdsl.dsl.data.slots import Input, slots_of
+from rmsdsl.dsl.data.slots import Input
 from rmsdsl.dsl.data.table import Dataset, Table
 from rmsdsl.dsl.data.tabular.body import adds_up, body_rows, total_label, totals_warning
-from rmsdsl.dsl.data.tabular.grid import Field, Grid, GridPlaces
+from rmsdsl.dsl.data.tabular.grid import HEAD_ROWS, MOST_WARNINGS, Field, Grid, GridPlaces
 from rmsdsl.dsl.data.tabular.headings import Column, Vocabulary
 from rmsdsl.dsl.data.tabular.implied import implied_sets
 from rmsdsl.dsl.data.tabular.plan import Plan, Use
@@ -43,6 +43,10 @@ class _LongTable:
     def read(self) -> Dataset:
         errors: list[Diagnostic] = []
         tables: list[Table] = []
+        self._refuse_second_table()
+        if not len(self.rows) and not self.grid.typed:
+            span, hint = self.grid.at(self.plan.header, 0), "add the rows, unless it is meant to be empty"
+            self.warnings.append(Diagnostic("W220", "this header has no rows below it", span, hint))
         with collecting(errors):
             self._leave_out_totals()
         for use in self.plan.uses:
@@ -135,7 +139,7 @@ class _LongTable:
         found: list[tuple[str, tuple[Column, ...]]] = []
         for column in self.plan.keys:
             declared = self.model.inputs.get(self.vocabulary.set_of(column.name) or "")
-            if declared and len(slots_of(declared, self.model)) == 1:
+            if isinstance(declared, ir.SetDecl) and declared.arity + declared.dimension == 1:
                 found.append((declared.name, (column,)))
         for use in self.plan.uses:
             for name, keys in implied_sets(use.target, self.model):
@@ -164,11 +168,19 @@ class _LongTable:
         return numbers
 
     def _unheaded(self) -> Iterator[Diagnostic]:
-        read = set(self.plan.read)
-        for column in self.plan.columns:
-            if not column.heading and column not in read and (has := self._has(column)).any():
-                span = self.grid.at(self.rows[has.argmax()], column.position)
-                yield Diagnostic("W220", "this column has no heading, and is not read", span, "give it one")
+        bare = {column.position for column in {*self.plan.columns} - {*self.plan.read} if not column.heading}
+        filled = self.grid.first_filled(self.rows, min(bare)) if bare else {}
+        for column in sorted(bare & filled.keys())[:MOST_WARNINGS]:
+            span = self.grid.at(filled[column], column)
+            yield Diagnostic("W220", "this column has no heading, and is not read", span, "give it one")
+
+    def _refuse_second_table(self) -> None:
+        """Below an empty row, another heading would pass for a member."""
+        for row in self.rows[1:][np.diff(self.rows) > 1][:HEAD_ROWS].tolist():
+            for key in self.plan.keys[:1]:
+                if self.vocabulary.set_of(text := self.grid.text(row, key.position)) == text:
+                    span, hint = self.grid.at(row, key.position), "give each table a file or sheet of its own"
+                    raise error("E219", f"a second table seems to start here, with `{text}`", span, hint)
 
 
 def _first_of_each(columns: Sequence[Cells]) -> Flags:

@@ -16,7 +16,7 @@ from rmsdsl.dsl.data.tabular.grid import Field, Grid, GridPlaces
 from rmsdsl.dsl.data.tabular.headings import Column, Vocabulary, loose
 from rmsdsl.dsl.data.tabular.implied import implied_sets
 from rmsdsl.dsl.data.tabular.spelling import Speller, looks_numeric
-from rmsdsl.dsl.diagnostics import Diagnostic, error
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
 
 # A corner may name both ways, as in `from\to`.
 _DIAGONAL = re.compile(r"[\\/]")
@@ -50,7 +50,8 @@ class _Matrix:
         self.warnings: list[Diagnostic] = []
         last = max(column for column, cell in enumerate(self.top) if cell)
         self.rows = body_rows(grid, header, len(self.top), last + 1)
-        first = next(k for k in range(last + 1) if self.top[k] or grid.has(self.rows, k).any())
+        used = list(grid.first_filled(np.append(self.rows, header)))
+        first = used[0]
         self.side = list(range(first, first + param.arity - 1))
         if (
             param.arity == 1
@@ -58,11 +59,13 @@ class _Matrix:
             and vocabulary.name(grid.text(self.rows[0], first)) == param.name
         ):
             first += 1
-        self.across: Ints = np.arange(first + param.arity - 1, len(self.top))
+        self.across: Ints = np.array([column for column in used if column >= first + param.arity - 1], int)
 
     def read(self) -> Dataset:
         grid, model = self.grid, self.vocabulary.model
         order = self._order()
+        for column in self.across[~grid.has(self.header, self.across)][:1]:
+            raise self._blank_key(grid.at(self.header, column))
         self._leave_out_totals()
         row_of, column_of = np.nonzero(grid.has(self.rows[:, None], self.across[None, :]))
         values = Field(self.rows[row_of], self.across[column_of])
@@ -73,9 +76,7 @@ class _Matrix:
             chosen = column_of if margin is margins[-1] else row_of
             has = grid.has(margin.rows, margin.columns)
             for blank in chosen[~has[chosen]][:1]:
-                message = f"this key is blank, but has values of `{self.param.name}`"
-                hint = "fill it in, or remove the totals, units or notes that stand there"
-                raise error("E214", message, margin.at(grid.locator, blank), hint)
+                raise self._blank_key(margin.at(grid.locator, blank))
             cells = speller.keys(margin, slot.numeric)
             fields.append(margin.take(chosen))
             keys.append(cells.take(chosen))
@@ -90,6 +91,10 @@ class _Matrix:
                 Table(name, tuple(cells for cells, _ in columns), None, grid.whole, places, "implied")
             )
         return Dataset(tuple(tables), tuple(self.warnings))
+
+    def _blank_key(self, span: Span) -> ModelError:
+        hint = "fill it in, or remove the totals, units or notes that stand there"
+        return error("E214", f"this key is blank, but has values of `{self.param.name}`", span, hint)
 
     def _order(self) -> list[int]:
         """For each subscript, its place among the side columns and the top row, as the corner says."""
@@ -142,12 +147,12 @@ class _Matrix:
         grid = self.grid
         if grid.typed or not len(self.rows) or self.param.type == "text":
             return
-        last = max(int(column) for column in self.across if self.top[column])
+        last = int(self.across[-1])
         side = [grid.text(self.rows[-1], column) for column in self.side]
         row_label, column_label = total_label(side), total_label([self.top[last]])
         if row_label is None and column_label is None:
             return
-        across = self.across[self.across <= last]
+        across = self.across
         has = grid.has(self.rows[:, None], across[None, :])
         row_of, column_of = np.nonzero(has)
         numbers, field = np.full(has.shape, np.nan), Field(self.rows[row_of], across[column_of])

@@ -6,14 +6,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Literal
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.data.slots import Input, Slot, slots_of
-from rmsdsl.dsl.data.tabular.grid import Grid, as_texts
+from rmsdsl.dsl.data.tabular.grid import MOST_WARNINGS, Grid, as_texts
 from rmsdsl.dsl.data.tabular.headings import Column, Vocabulary
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting, error
 from rmsdsl.dsl.resolve.data import data_target
+
+# Columns that one set may head.
+_MOST_KEYS = 20
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,8 @@ class Header:
 
     def all_uses(self, titled: Input | None) -> list[Use]:
         """All that the columns give. `titled` is what the file or sheet is named after."""
-        errors = list(self.mistakes())
+        self.refuse_unclear_headings()
+        errors: list[Diagnostic] = []
         uses: list[Use] = []
         for column in self.values:
             with collecting(errors):
@@ -129,7 +134,11 @@ class Header:
         columns = (as_texts(self.grid.take(rows, key.position)) for key in self.keys)
         return all(len(set(texts) - {""}) == len(texts) - texts.count("") for texts in columns)
 
-    def mistakes(self) -> Iterator[Diagnostic]:
+    def refuse_unclear_headings(self) -> None:
+        if mistakes := list(islice(self._mistakes(), MOST_WARNINGS)):
+            raise ModelError(*mistakes)
+
+    def _mistakes(self) -> Iterator[Diagnostic]:
         """Headings that fit several names, or repeat one. A set may head a column for each of its keys."""
         seen: Counter[str] = Counter()
         for column in self.columns:
@@ -139,17 +148,17 @@ class Header:
             if len(names) > 1:
                 message = f"the heading `{column.heading}` could be `{names[0]}` or `{names[1]}`"
                 hint = "spell it as the model does"
-            elif column.name and seen[column.name] == 2 and not is_set:
-                message = f"two columns are headed `{column.name}`"
+            elif column.name and seen[column.name] == (_MOST_KEYS if is_set else 1) + 1:
+                message = f"`{column.name}` heads another column already"
                 hint = "keep one; two keys of one set are headed by two index letters, or both by the set"
             else:
                 continue
             yield Diagnostic("E212", message, self.grid.at(self.row, column.position), hint)
 
     def unread(self, plan: Plan) -> Iterator[Diagnostic]:
-        """A warning for each column that matches nothing; the first twenty will do."""
+        """A warning for each column that matches nothing."""
         read = set(plan.read)
-        for column in [c for c in self.columns if c.heading and not c.name and c not in read][:20]:
+        for column in [c for c in self.columns if c.heading and not c.name and c not in read][:MOST_WARNINGS]:
             if not self.vocabulary.candidates(column.heading):
                 message = (
                     f"the column `{column.heading[:60]}` matches no set, index or parameter, and is not read"

@@ -7,13 +7,11 @@ import numpy as np
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.data.table import Dataset, Table
 from rmsdsl.dsl.data.tabular.body import body_rows
-from rmsdsl.dsl.data.tabular.grid import Field, Grid, GridPlaces, as_texts
+from rmsdsl.dsl.data.tabular.grid import MOST_WARNINGS, Field, Grid, GridPlaces, as_texts
 from rmsdsl.dsl.data.tabular.headings import Vocabulary, loose
 from rmsdsl.dsl.data.tabular.spelling import Speller, looks_numeric
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting, error
 from rmsdsl.dsl.resolve.data import data_target
-
-_MOST_WARNINGS = 20
 
 
 def find_scalars(grid: Grid, vocabulary: Vocabulary, header: int | None) -> tuple[int, int, int] | None:
@@ -52,11 +50,11 @@ def read_scalars(grid: Grid, vocabulary: Vocabulary, start: int, names: int, val
     warnings: list[Diagnostic] = []
     for row, heading in zip(rows.tolist(), as_texts(grid.take(rows, names)), strict=True):
         name = vocabulary.name(heading)
-        if vocabulary.parameter(name) and len(errors) < _MOST_WARNINGS:
+        if vocabulary.parameter(name) and len(errors) < MOST_WARNINGS:
             with collecting(errors):
                 tables.append(_scalar(grid, vocabulary.model, speller, name, Field(np.array([row]), values)))
                 _refuse_split_number(grid, row, values, headed)
-        elif len(warnings) < _MOST_WARNINGS and (row > start or looks_numeric(grid.text(row, values))):
+        elif len(warnings) < MOST_WARNINGS and (row > start or looks_numeric(grid.text(row, values))):
             message = f"`{heading[:60]}` is no parameter, and this row is not read"
             hint = vocabulary.nearest(heading) or "each row holds the name of a scalar and its value"
             warnings.append(Diagnostic("W220", message, grid.at(row, names), hint))

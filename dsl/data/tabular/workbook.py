@@ -22,6 +22,7 @@ from rmsdsl.dsl.data.tabular.archive import MAX_CELLS, column_letters, damaged, 
 from rmsdsl.dsl.data.tabular.grid import Grid, tidied
 from rmsdsl.dsl.data.tabular.headings import Vocabulary
 from rmsdsl.dsl.data.tabular.layout import NOTHING_TO_READ, read_grid
+from rmsdsl.dsl.data.tabular.spelling import looks_numeric
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error
 
 
@@ -51,7 +52,11 @@ def read_workbook(path: Path, raw: bytes, model: ir.Model, name: str | None) -> 
             )
         except ModelError as failure:
             first = failure.diagnostics[0]
-            if first.code != NOTHING_TO_READ or len(grids) == 1:
+            # A legend has the model's names in it, but no numbers.
+            is_legend = (
+                first.code in ("E213", "E216") and not vocabulary.titled(title) and not _has_numbers(grid)
+            )
+            if len(grids) == 1 or not (first.code == NOTHING_TO_READ or is_legend):
                 found += failure.diagnostics
                 continue
             unread = replace(first, code="W220", message=f"the sheet `{title}` is not read: {first.message}")
@@ -69,6 +74,10 @@ def read_workbook(path: Path, raw: bytes, model: ir.Model, name: str | None) -> 
     if found:
         raise ModelError(*found, *dataset.diagnostics)
     return dataset
+
+
+def _has_numbers(grid: Grid) -> bool:
+    return any(looks_numeric(cell) for row in grid.head.values() for cell in row)
 
 
 def _sheets_for(name: str, grids: dict[str, Grid], vocabulary: Vocabulary) -> dict[str, Grid]:

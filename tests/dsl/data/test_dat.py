@@ -149,7 +149,7 @@ def test_our_own_output_reads_back(tmp_path):
     data = {
         "all": ["it's", "tr", 1, "1", "Zürich", -2.5, "."],
         "Pairs": [("tr", 1), ("1", ".")],
-        "After": {"tr": [1, "1"], 1: []},
+        "After": {"tr": [1, "1"]} | {key: [] for key in ("it's", 1, "1", "Zürich", -2.5, ".")},
         "λ": {"it's": 0.1 + 0.2, "tr": 1e-7, 1: 1, "1": 2, "Zürich": 1e22, -2.5: 0, ".": 3},
         "lambda": 7,
         "less": {("tr", 1): 1, ("1", "."): 2},
@@ -163,9 +163,9 @@ def test_our_own_output_reads_back(tmp_path):
         rmsdsl.loads(model, *files, data=given)._problem.bind()
         for files, given in (([], data), ([tmp_path / "out.dat"], {}))
     )
-    for name in data.keys() - {"After"}:
+    for name in data:
         assert columns_of(back.entries(name)) == columns_of(ours.entries(name)), name
-    assert data_of(model, tmp_path / "out.dat")["After"] == [("tr", 1), ("tr", "1"), (1, None)]
+    assert back.given("After").empty == ours.given("After").empty
 
 
 def columns_of(entries):

@@ -10,6 +10,8 @@ from data_files import NETWORK, PLANT, save, save_workbook
 
 import rmsdsl
 from rmsdsl.dsl.data.tabular import delimited
+from rmsdsl.dsl.data.tabular.headings import Vocabulary
+from rmsdsl.dsl.diagnostics import Source
 from rmsdsl.problem import Problem
 
 RUNS = int(os.environ.get("RMSDSL_FUZZ_RUNS", "200"))
@@ -74,6 +76,22 @@ def test_text_files(tmp_path, monkeypatch, suffix, samples):
         monkeypatch.setattr(delimited, "_LARGE", chance.choice([0, 1000]))
         outcomes.add(is_read(path))
     assert outcomes == {True, False}
+
+
+def test_large_and_small_files_are_split_alike(monkeypatch):
+    def cells(text, large):
+        monkeypatch.setattr(delimited, "_LARGE", large)
+        try:
+            grid = delimited.grid_of(Source("a.csv", text), Vocabulary(MODEL))
+        except rmsdsl.ModelError as failure:
+            return failure.diagnostics
+        return grid.head
+
+    chance = random.Random(7)
+    monkeypatch.setattr(delimited, "_HEAD_LINES", 1)
+    for _ in range(RUNS):
+        text = mutated('p,t,demand\n"a, b",1,2\nc,,3\n"",2,\n', chance, [*'",\n \t\ufeffé', '""'])
+        assert cells(text, 0) == cells(text, 1000), text
 
 
 def test_workbooks(tmp_path):

@@ -11,6 +11,7 @@ def test_each_sheet_is_a_table(tmp_path):
     path = save_workbook(
         tmp_path / "plant.XLSX",
         Notes=[["Figures from the planning office"]],
+        Legend=[["demand", "pieces a week"], ["hold", "euros a piece"]],
         Empty=[],
         Parts=[
             [],
@@ -30,7 +31,7 @@ def test_each_sheet_is_a_table(tmp_path):
         "demand": {(1, 1): 5, ("nut", 1): 0, ("nut", 2): 0.1 + 0.7},
         "T": 3,
         "capacity": 40,
-        "warnings": ["W220"],
+        "warnings": ["W220", "W220"],
     }
     assert data_of(PLANT + f'data demand from "{path.as_posix()}"').keys() == {"demand", "Products"}
     assert data_of(PLANT + f'data T from "{path.as_posix()}"') == {"T": 3}
