@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Cells, Floats, Ints, show, show_entry
+from rmsdsl.dsl.cells import EXACT_INTEGERS, Cells, Floats, Ints, show, show_entry
 from rmsdsl.dsl.data.table import Table
 from rmsdsl.dsl.diagnostics import ModelError, Span, did_you_mean, error
 from rmsdsl.dsl.ground.atoms import Symbols
@@ -39,6 +39,12 @@ class Given:
             np.repeat(np.arange(len(tables)), counts),
             np.concatenate([np.zeros(0, np.int64), *map(np.arange, counts)]),
         )
+
+    @property
+    def position_column(self) -> Floats:
+        """The positions as a column of members; as bits where they are too large for exact floats."""
+        is_exact = self.positions.max(initial=0) < EXACT_INTEGERS
+        return self.positions.astype(np.float64) if is_exact else self.positions.view(np.float64)
 
     def take(self, rows: Ints) -> Given:
         columns = tuple(column.take(rows) for column in self.columns)

@@ -9,21 +9,32 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from rmsdsl.dsl.cells import Floats, Ints, all_whole
-from rmsdsl.dsl.ground.atoms import bits
+from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.ground.grid import Grid
 
 Columns = tuple[Floats, ...]
 
 
-def as_table(columns: Sequence[Floats]) -> pl.DataFrame:
-    return pl.DataFrame({str(k): np.ascontiguousarray(bits(column)) for k, column in enumerate(columns)})
+def as_table(columns: Sequence[Floats | Ints]) -> pl.DataFrame:
+    return pl.DataFrame({str(k): np.ascontiguousarray(c.view(np.int64)) for k, c in enumerate(columns)})
 
 
 def first_occurrences(columns: Sequence[Floats]) -> Ints:
     """The rows that repeat no earlier one."""
-    table = as_table(columns)
-    firsts = table.select(pl.struct(pl.all()).is_first_distinct()).to_series()
-    return np.flatnonzero(firsts.to_numpy())
+    rows = np.arange(len(columns[0]))
+    if len(rows) < 2:
+        return rows
+    if (grid := Grid.around(columns)) is None:
+        firsts = as_table(columns).select(pl.struct(pl.all()).is_first_distinct()).to_series()
+        return np.flatnonzero(firsts.to_numpy())
+    cells = grid.cells(columns)
+    if (cells[1:] > cells[:-1]).all():
+        return rows
+    if not grid.is_dense(len(rows)):
+        return np.flatnonzero(pl.Series(cells).is_first_distinct().to_numpy())
+    first_rows = np.full(grid.size, len(rows))
+    np.minimum.at(first_rows, cells, rows)
+    return np.flatnonzero(first_rows.take(cells) == rows)
 
 
 def take_rows(columns: Sequence[Floats], rows: Ints) -> Columns:
@@ -60,30 +71,30 @@ class Members:
         """The position of each row of `columns` here, or -1."""
         if not len(self) or not len(columns[0]):
             return np.full(len(columns[0]), -1, np.int32)
-        if self._first_of_range is not None:
-            offsets = columns[0] - self._first_of_range
-            inside = (offsets >= 0) & (offsets < len(self)) & (np.floor(columns[0]) == columns[0])
-            return np.where(inside, offsets, -1).astype(np.int32)
-        probes = as_table(columns)
-        joined = probes.join(self._table, on=probes.columns, how="left", maintain_order="left")
+        keys = columns if self._grid is None else [self._grid.cells(columns)]
+        if isinstance(self._lookup, np.ndarray):
+            return self._lookup.take(keys[0].view(np.int64))
+        probes = as_table(keys)
+        joined = probes.join(self._lookup, on=probes.columns, how="left", maintain_order="left")
         return joined["position"].fill_null(-1).to_numpy()
 
     @cached_property
-    def _first_of_range(self) -> float | None:
-        """A range needs no join: a member's position is its offset."""
-        column = self.columns[0]
-        if (
-            len(self.columns) == 1
-            and all_whole(column[:1])
-            and (np.diff(column) == 1).all()
-            and all_whole(column)
-        ):
-            return float(column[0])
-        return None
+    def _grid(self) -> Grid | None:
+        return Grid.around(self.columns)
 
     @cached_property
-    def _table(self) -> pl.DataFrame:
-        return as_table(self.columns).with_columns(position=pl.int_range(len(self), dtype=pl.Int32))
+    def _lookup(self) -> Ints | pl.DataFrame:
+        """The position of the member in each cell of a grid that is well filled; otherwise a table to join."""
+        positions = np.arange(len(self), dtype=np.int32)
+        if self._grid is None:
+            return as_table(self.columns).with_columns(position=positions)
+        cells = self._grid.cells(self.columns)
+        if not self._grid.is_dense(len(self)):
+            return as_table([cells]).with_columns(position=positions)
+        # The extra last cell answers for what is off the grid.
+        by_cell = np.full(self._grid.size + 1, -1, np.int32)
+        by_cell[cells] = positions
+        return by_cell
 
     @cached_property
     def _components(self) -> dict[int, tuple[Members, Ints]]:

@@ -59,7 +59,7 @@ def _given_values(evaluator: Evaluator, param: ir.ParamDecl, index: Index, table
     values = [(symbols.encode(cast(Cells, table.values), param.type == "text"),) for table in tables]
     every = Given.of(tables, positions, values, 1)
     plain = every.take(every.rows_of("given"))
-    if repeat := plain.first_repeat([plain.positions.view(np.float64)]):
+    if repeat := plain.first_repeat([plain.position_column]):
         raise plain.twice(
             show_entry(param.name, index.keys(symbols)[int(plain.positions[repeat[0]])]), repeat
         )

@@ -78,7 +78,7 @@ def _given_members(
             raise error("E111", f"the set {entry} is given twice", table.span, hint)
         source[covers[number]] = number
     if tables and tables[0].role == "implied":
-        given = given.take(first_occurrences([given.positions.view(np.float64), *given.columns]))
+        given = given.take(first_occurrences([given.position_column, *given.columns]))
     else:
         given = given.take(np.flatnonzero(source[given.positions] == given.table_of_row))
     return given, np.flatnonzero(source >= 0)
@@ -90,7 +90,7 @@ def _screened(
     """A repeated member is an error. Among a graph's arcs, it and a member outside `within` are set aside
     instead: the precedence statement reports them in its own terms.
     """
-    keys = [given.positions.view(np.float64), *given.columns]
+    keys = [given.position_column, *given.columns]
     if all(graph.arcs != declaration.name for graph in evaluator.store.model.all(ir.Precedence)):
         if repeat := given.first_repeat(keys):
             member = _show_member(evaluator, given.columns, repeat[0])
