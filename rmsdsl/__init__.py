@@ -4,25 +4,53 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rmsdsl.balancing import Assignment, GraphReport, check_graph
+    from rmsdsl.checking import Check
+    from rmsdsl.compiling import Compilation
     from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
     from rmsdsl.model import Model, load, loads
+    from rmsdsl.results.solution import Solution
+    from rmsdsl.studies.fronts import Front, FrontPoint, pareto
+    from rmsdsl.studies.sweeps import Scenario, Sweep, sweep
 
-__all__ = ["Diagnostic", "Model", "ModelError", "load", "loads"]
+__all__ = [
+    "Assignment",
+    "Check",
+    "Compilation",
+    "Diagnostic",
+    "Front",
+    "FrontPoint",
+    "GraphReport",
+    "Model",
+    "ModelError",
+    "Scenario",
+    "Solution",
+    "Sweep",
+    "check_graph",
+    "load",
+    "loads",
+    "pareto",
+    "sweep",
+]
 
 # Each name is imported when first used, so that `rmsdsl --help` loads nothing heavy.
 _MODULES = {
-    "Diagnostic": "rmsdsl.dsl.diagnostics",
-    "ModelError": "rmsdsl.dsl.diagnostics",
-    "Model": "rmsdsl.model",
-    "load": "rmsdsl.model",
-    "loads": "rmsdsl.model",
+    "rmsdsl.balancing": ("Assignment", "GraphReport", "check_graph"),
+    "rmsdsl.checking": ("Check",),
+    "rmsdsl.compiling": ("Compilation",),
+    "rmsdsl.dsl.diagnostics": ("Diagnostic", "ModelError"),
+    "rmsdsl.model": ("Model", "load", "loads"),
+    "rmsdsl.results.solution": ("Solution",),
+    "rmsdsl.studies.fronts": ("Front", "FrontPoint", "pareto"),
+    "rmsdsl.studies.sweeps": ("Scenario", "Sweep", "sweep"),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'rmsdsl' has no attribute {name!r}")
-    return getattr(import_module(_MODULES[name]), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'rmsdsl' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
