@@ -319,6 +319,8 @@ class Author:
         a, b = self.number(scope, depth - 1), self.number(scope, depth - 1)
         if form == "sign":
             return self.pick([f"({a} + {b})", f"({a} - {b})", f"({a} * {b})", f"-{a}", f"({a} / -4)"])
+        if form == "divide" and self.chance(0.3):
+            return f"{self.pick(['', '-'])}(card({self.set(scope, 0)[0]}) % 3)"
         if form == "divide":
             return f"({a} {self.pick(['%', '//'])} {b} if {b} != 0 else 1)"
         if form == "choice":
@@ -368,4 +370,21 @@ class Author:
         )
 
 
-models = st.randoms(use_true_random=True).map(lambda random: Author(random).model())
+class SwitchingAuthor(Author):
+    """Also writes what has to be reformulated."""
+
+    def data(self):
+        super().data()
+        self.lines.append("var on[i in 0..2]: binary  var level[i in 0..2] >= -i, <= 3")
+
+    def term(self, scope):
+        on, a, b = (f"{name}[({self.member(scope, 'n')}) % 3]" for name in ("on", "level", "level"))
+        forms = [f"{on} * {a}", f"abs({a} - {self.number(scope, 0)})", f"max({a}, 1 - {b})", f"{on} * on[0]"]
+        return f"({self.pick(forms)})" if self.chance(0.3) else super().term(scope)
+
+
+models = st.builds(
+    lambda author, random: author(random).model(),
+    st.sampled_from([Author, Author, SwitchingAuthor]),
+    st.randoms(use_true_random=True),
+)

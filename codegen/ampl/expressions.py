@@ -50,6 +50,8 @@ class Rewriter:
                     parts.append(self.rewrite(operand, scope))
                     scope = scope.within(operand if word == "and" else ir.Not(operand, span=operand.span))
                 return build.joined(word, parts)
+            case ir.Compare("!=", ir.If() as value, ir.Number(0)) if test := _as_condition(value):
+                return self.rewrite(test, scope)
             case ir.Contains(member, members):
                 return replace(expr, member=self.rewrite(member, scope), set=self.testable(members, scope))
             case ir.Call("first" | "last" | "ord" | "next" | "prev"):
@@ -196,6 +198,18 @@ def _order_parameter(name: str, members: ir.SetDecl, order: Order, taken: set[st
     domain = replace(members.domain, binders=(*members.domain.binders, ir.Binder((index,), own, span=span)))
     kind: Literal["int", "real"] = "int" if order == "position" else "real"
     return ir.ParamDecl(name, domain, kind, description=description, span=span, name_span=span)
+
+
+def _as_condition(value: ir.Expr) -> ir.Expr | None:
+    """The condition that `value` is 1, if it is a truth value or a choice between truth values."""
+    match value:
+        case ir.If(condition, ir.Number(1), ir.Number(0)):
+            return condition
+        case ir.If(condition, then, otherwise):
+            if (first := _as_condition(then)) and (second := _as_condition(otherwise)):
+                cases = [condition, first], [ir.Not(condition, span=condition.span), second]
+                return build.joined("or", [build.joined("and", case) for case in cases])
+    return None
 
 
 def _rounded(number: ir.Expr) -> ir.Expr:

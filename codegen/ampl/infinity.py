@@ -86,17 +86,20 @@ def separated(expr: ir.Expr) -> tuple[ir.Expr, ir.Expr]:
             has_constant = (first[1], second[1]) != (zero, zero)
             constant = build.choice(condition, first[1], second[1]) if has_constant else zero
             return build.choice(condition, first[0], second[0]), constant
-        case ir.Negate():
-            place = "operand"
-        case ir.Aggregate("sum"):
-            place = "body"
-        case ir.Binary("*" | "/", _, right) if not right.has_variables:
-            place = "left"
-        case ir.Binary("*", left, _) if not left.has_variables:
-            place = "right"
-        case _:
-            return expr, zero
-    terms_alone, constant = separated(getattr(expr, place))
-    return replace(expr, **{place: terms_alone}), zero if constant == zero else replace(
-        expr, **{place: constant}
-    )
+        case ir.Negate(part) | ir.Aggregate("sum", _, part):
+            return _separated_in(expr, part)
+        case ir.Binary("*" | "/", part, factor) if not factor.has_variables:
+            return _separated_in(expr, part)
+        case ir.Binary("*", factor, part) if not factor.has_variables:
+            return _separated_in(expr, part)
+    return expr, zero
+
+
+def _separated_in(expr: ir.Expr, part: ir.Expr) -> tuple[ir.Expr, ir.Expr]:
+    """For an expression that is linear in its one part with variables."""
+    terms, constant = separated(part)
+
+    def around(new: ir.Expr) -> ir.Expr:
+        return expr.map(lambda child: new if child is part else child)
+
+    return around(terms), constant if build.value_of(constant) == 0 else around(constant)

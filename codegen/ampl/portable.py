@@ -44,7 +44,11 @@ class _Translation:
         self.statements: list[ir.Statement] = []
         self.data: dict[str, Entries] = {}
         self.given = {name: given for name in model.declarations if (given := instance.given(name))}
-        self.blocks = {block.declaration.name: block for block in (*matrix.variables, *matrix.constraints)}
+        self.places = {
+            block.declaration.name: slice(block.start, block.stop)
+            for blocks in (matrix.variables, matrix.constraints)
+            for block in blocks
+        }
         self.scope = Scope(model, frozenset(filter(self._has_gaps, model.declarations)))
         self.infinities = Infinities()
         self.symbolic: set[str] = set()
@@ -155,8 +159,7 @@ class _Translation:
         return build.choice(build.compare(sign, ">", 0), math.inf, rest)
 
     def _variable(self, variable: ir.VarDecl) -> ir.VarDecl:
-        block = self.blocks[variable.name]
-        columns = slice(block.start, block.stop)
+        columns = self.places[variable.name]
         lower = variable.lower and self._bound(variable, variable.lower, self.matrix.lower[columns], -1)
         upper = variable.upper and self._bound(variable, variable.upper, self.matrix.upper[columns], 1)
         return replace(variable, lower=lower, upper=upper)
@@ -179,9 +182,8 @@ class _Translation:
 
     def _constraint(self, constraint: ir.Constraint) -> ir.Constraint:
         """A row whose limit is infinite becomes a range, as only that takes Infinity in MathProg."""
-        block, sides = self.blocks[constraint.name], constraint.sides
+        rows, sides = self.places[constraint.name], constraint.sides
         has_lower, has_upper = (len(sides) == 3 or constraint.sense != sense for sense in ("<=", ">="))
-        rows = slice(block.start, block.stop)
         if not (
             (has_lower and np.isinf(self.matrix.row_lower[rows]).any())
             or (has_upper and np.isinf(self.matrix.row_upper[rows]).any())

@@ -83,7 +83,9 @@ class Printer:
             case ir.IndexRef(name):
                 return self.dummies[name], Binding.ATOM
             case ir.Reference(name, subscripts):
-                items = ["1"] if name in self.conditional else [self._subscript(s) for s in subscripts]
+                items: list[Text] = (
+                    ["1"] if name in self.conditional else [self._subscript(s) for s in subscripts]
+                )
                 return listed(f"{self.names[name]}[", items, "]", "") if items else self.names[
                     name
                 ], Binding.ATOM
@@ -92,7 +94,9 @@ class Printer:
             case ir.Add():
                 return self._addition(expr), Binding.ADDITION
             case ir.Negate(operand):
-                return wrapped("-", self.text(operand, Binding.ITERATION)), Binding.NEGATION
+                # A sign binds to the first factor, which changes a remainder.
+                at_least = Binding.ATOM if _has_remainder(operand) else Binding.ITERATION
+                return wrapped("-", self.text(operand, at_least)), Binding.NEGATION
             case ir.Binary("^", base, exponent):
                 power = wrapped("^", self.text(exponent, Binding.ATOM))
                 return Box((self.text(base, Binding.ATOM), power), gap=""), Binding.POWER
@@ -187,8 +191,12 @@ class Printer:
                     (wrapped("setof ", indexing), inner.text(member, Binding.ATOM)), indent=4
                 ), Binding.QUANTIFIER
         assert isinstance(expr, ir.SetOperation)
-        first, *rest = (self.text(operand, Binding.ATOM) for operand in _chain(expr))
-        return Box((first, *(wrapped(f"{expr.operator} ", text) for text in rest))), Binding.SET_OPERATION
+        head, *rest = (self.text(operand, Binding.ATOM) for operand in _chain(expr))
+        return Box((head, *(wrapped(f"{expr.operator} ", text) for text in rest))), Binding.SET_OPERATION
+
+
+def _has_remainder(product: ir.Expr) -> bool:
+    return isinstance(product, ir.Binary) and (product.operator == "%" or _has_remainder(product.left))
 
 
 def _terms(expr: ir.Add) -> Iterator[ir.Expr]:

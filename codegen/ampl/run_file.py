@@ -54,6 +54,12 @@ def _entry(declaration: ir.Declaration) -> ir.Expr:
     return ir.Reference(declaration.name, build.indices(declaration.domain), span=declaration.span)
 
 
+def _may_be_text(value: ir.Expr) -> bool:
+    """Of a choice that depends on variables; `%s` prints numbers too."""
+    branches = (value.then, value.otherwise) if isinstance(value, ir.If) else ()
+    return any(isinstance(b, ir.Text | ir.IndexRef | ir.ParamRef) or _may_be_text(b) for b in branches)
+
+
 def _printf(declaration: ir.Declaration, printer: Printer) -> str:
     """Prints a line for each entry; of a variable, for those that are not 0."""
     value = declaration.value if isinstance(declaration, ir.LetDecl) else _entry(declaration)
@@ -65,7 +71,7 @@ def _printf(declaration: ir.Declaration, printer: Printer) -> str:
     label = printer.names[declaration.name] + (
         f"[{','.join(['%s'] * declaration.arity)}]" if declaration.arity else ""
     )
-    form = "%s" if getattr(declaration, "type", "") == "text" else "%.10g"
+    form = "%s" if getattr(declaration, "type", "") == "text" or _may_be_text(value) else "%.10g"
     arguments = [f'"{label} = {form}\\n"', *map(inner.text, (*build.indices(domain), value))]
     if not domain.binders and not domain.condition:
         return lay_out(listed("printf ", arguments, ";"))

@@ -25,7 +25,7 @@ def taken_rows(entries: Entries, rows: Ints) -> Entries:
 
 def _frame(columns: tuple[Cells, ...]) -> pl.DataFrame:
     """For grouping and joining. Each column gives two, so that 1 and "1" stay apart."""
-    parts = {}
+    parts: dict[str, pl.Series] = {}
     for k, column in enumerate(columns):
         texts = pl.repeat("", len(column), eager=True) if column.texts is None else column.texts.fill_null("")
         parts |= {f"number{k}": pl.Series(column.numbers), f"text{k}": texts}

@@ -71,7 +71,7 @@ def _character(character: str) -> str:
         return rf"\ensuremath{{{MATH[character].strip()}}}"
     if character.isascii():
         return character
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     if base != character and (base.isascii() or base in MATH):

@@ -90,7 +90,7 @@ class _Author:
     def _prose(self, statement: ir.Statement) -> Prose:
         """Only short indices count as such: `a`, `I` and `step` are more likely words."""
         names = statement.domain.names if isinstance(statement, ir.Declaration | ir.Check) else ()
-        pieces = re.split(r"(?<![\w'’.-])([^\W\d_aAI]\d?)(?![\w'’-]|\.\w)", statement.prose)
+        pieces = re.split(r"(?<![\w'’.-])([^\W\d_aAI]\d?)(?![\w-]|\.\w)", statement.prose)
         return tuple(self.setter.symbol(p) if k % 2 and p in names else p for k, p in enumerate(pieces) if p)
 
     def _related(self, symbol: str, expr: ir.Expr) -> Formula:
@@ -154,7 +154,7 @@ class _Author:
         if statement.domain.binders:
             quantifier = (sign("∀"), Space(0.17), *self.setter.domain(statement.domain))
         lines = broken(formula, LINE)
-        if quantifier and max(map(width, lines)) + 2 + width(quantifier) > LINE:
+        if quantifier and max(map(width, lines)) + width(quantifier) > LINE:
             lines += tuple((Space(4), *line) for line in broken(quantifier, LINE - 4))
             quantifier = ()
         # The table has the description of what it lists.
@@ -194,7 +194,7 @@ class _Author:
     def bounds(self, variable: ir.VarDecl) -> Equation:
         entry = self._entry(variable)
         lower, upper = (
-            e and self.setter.formula(e, Binding.MODULO) for e in (variable.lower, variable.upper)
+            self.setter.formula(e, Binding.MODULO) if e else () for e in (variable.lower, variable.upper)
         )
         parts = []
         if lower and not upper:

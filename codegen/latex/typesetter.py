@@ -92,13 +92,19 @@ class Typesetter:
         return between(items, (sign(","), Break(self.depth)))
 
     def symbol(self, name: str, subscripts: Sequence[ir.Expr] = ()) -> Formula:
-        """`j1` is j with a subscript, and `lambda` is λ, unless that would hide a difference."""
-        if subscripts:
-            below = self.script.listed(map(self.script.formula, subscripts))
-            return (Scripts(self._name(name), below),)
-        if (found := re.fullmatch(r"([^\W\d_])(\d+)", name)) and found[1] not in self.subscripted:
-            return (Scripts(self._name(found[1]), (Token("number", found[2]),)),)
-        return (self._name(name),)
+        """`j1` and `z_max` get scripts, and `lambda` is λ, unless that would hide a difference."""
+        below = self.script.listed(map(self.script.formula, subscripts))
+        found = re.fullmatch(r"([^\W\d_]|[A-Z][a-z]|[A-Z]{2,5})_([^\W\d_]{1,8})|([^\W\d_])(\d+)", name)
+        if found and found[1]:
+            stem, label = self._name(found[1]), (words(found[2]),)
+            return (
+                Scripts(stem, below, label)
+                if below or found[1] in self.subscripted
+                else Scripts(stem, label),
+            )
+        if found and not below and found[3] not in self.subscripted:
+            return (Scripts(self._name(found[3]), (Token("number", found[4]),)),)
+        return (Scripts(self._name(name), below) if below else self._name(name),)
 
     def _name(self, name: str) -> Token:
         letter = _GREEK_LETTERS.get(name, name)
@@ -113,6 +119,11 @@ class Typesetter:
             return letters
         return (*letters, operator("∈"), *self.formula(binder.set, Binding.SET_OPERATION))
 
+    def binders(self, domain: ir.Domain) -> Formula:
+        """If one names its set, all do: `i, k ∈ S` would put both in S."""
+        is_plain = all(binder.implicit and len(binder.names) == 1 for binder in domain.binders)
+        return self.listed(self.binder(replace(binder, implicit=is_plain)) for binder in domain.binders)
+
     def conditions(self, condition: ir.Expr | None) -> list[Formula]:
         """The parts that must all hold, with `a < b and b < c` as one."""
         parts, found = ir.conjuncts(condition), list[Formula]()
@@ -124,7 +135,7 @@ class Typesetter:
         return found
 
     def domain(self, domain: ir.Domain, separator: Token | None = None) -> Formula:
-        binders = self.deeper.listed(map(self.deeper.binder, domain.binders))
+        binders = self.deeper.binders(domain)
         if domain.condition is None:
             return binders
         conditions = self.deeper.listed(self.deeper.conditions(domain.condition))
@@ -146,6 +157,11 @@ class Typesetter:
                 return tuple(part for term in self._terms(expr) for part in term), Binding.ADDITION
             case ir.Negate(operand):
                 return (sign("−"), *self.formula(operand, Binding.ITERATION)), Binding.ADDITION
+            # The resolver has written out `round(x, digits)`.
+            case ir.Binary(
+                "/", ir.Call("round", (ir.Binary("*", x, scale),)), ir.Binary("^", ir.Number(10), digits)
+            ) if scale == expr.right:
+                return self._call(ir.Call("round", (x, digits), span=expr.span)), Binding.ATOM
             case ir.Binary():
                 return self._binary(expr)
             case ir.Call():
@@ -204,7 +220,7 @@ class Typesetter:
         return (*above, Break(self.depth), sign("/"), *below), Binding.ITERATION
 
     def _call(self, expr: ir.Call) -> Formula:
-        arguments = self.listed(map(self.formula, expr.arguments))
+        arguments = self.listed(self.formula(argument, Binding.LOGIC) for argument in expr.arguments)
         name = Token("function", "ln" if expr.function == "log" else expr.function)
         match expr.function, expr.arguments:
             case function, _ if function in _FENCES:
@@ -226,8 +242,11 @@ class Typesetter:
         script = self.script
         unders = [[script.binder(binder)] for binder in expr.domain.binders] or [[]]
         if expr.operator in ("min", "max") or (expr.domain.condition and len(unders) > 1):
-            unders = [[script.listed(line for lines in unders for line in lines)]]
-        unders[-1] += script.conditions(expr.domain.condition)
+            unders = [[script.binders(expr.domain)]]
+        if conditions := script.conditions(expr.domain.condition):
+            lines = [(*unders[0][0], sign(":")), *conditions]
+            is_short = len(lines) == 2 and sum(map(width, lines)) <= _WIDEST_LIMIT / 2
+            unders = [[(*lines[0], Space(0.17), *lines[1])] if is_short else lines]
         symbol = sign(SIGNS[expr.operator]) if expr.operator in SIGNS else Token("function", expr.operator)
         heads = (
             Limits(symbol, tuple(part for line in lines for part in broken(line, _WIDEST_LIMIT, 0)))

@@ -86,6 +86,7 @@ def test_glpsol_builds_our_matrix(case, tmp_path):
         ("round(a)", round),
         ("a // 2", lambda a: a // 2),
         ("a % 2", lambda a: a % 2),
+        ("-(1 % 3) + a * -(4 % 3 * 2)", lambda a: -1 - 2 * a),
         ("a % -2", lambda a: a % -2),
         ("a^(a > 0)", lambda a: a ** (a > 0)),
         ("-a^2 - -a", lambda a: -(a**2) + a),
@@ -94,6 +95,7 @@ def test_glpsol_builds_our_matrix(case, tmp_path):
         ("sum(k for k in 1..3) * a + 1", lambda a: 6 * a + 1),
         ("8 / prod(k for k in 1..2) / 2 - (a - 1)", lambda a: 3 - a),
         ("(not a == 0) and all(k > a for k in 1..2) and a < 0", lambda a: a < 0),
+        ("2 if (a > 1 if a > 0 else a < -2) else 3", lambda a: 2 if (a > 1 if a > 0 else a < -2) else 3),
         ("floor(a) * ceil(a)", lambda a: math.floor(a) * math.ceil(a)),
     ],
 )

@@ -19,6 +19,7 @@ index n in Nodes
 param δ[n] default 0  "demand"
 var flow[(a, b) in Arcs] >= 0
 let inflow[n] = sum(flow[a, b] for (a, b) in Arcs if b == n)
+let verdict = "busy" if inflow[3] < 1 else "idle"
 minimize total "(1) all flow": 5 + sum(1 * flow[a, b] for (a, b) in Arcs)
 constraint meet[n] "(2) demand is met": inflow[n] >= δ[n]
 """
@@ -82,7 +83,7 @@ def test_the_script_prints_the_results(tmp_path):
     glpsol(tmp_path, "-m", "m.mod", "-d", "m.dat", "-y", "printed")
     assert (tmp_path / "printed").read_text().splitlines() == [
         *("total = 2.5", "flow[s,t] = 2.5"),
-        *("inflow[s] = 0", "inflow[t] = 2.5", "inflow[3] = 0"),
+        *("inflow[s] = 0", "inflow[t] = 2.5", "inflow[3] = 0", "verdict = busy"),
     ]
 
 

@@ -14,6 +14,7 @@ from support import MODELS, needs
 EVERY_CONSTRUCT = Path(__file__).with_name("every_construct.rms")
 SYMBOLS = (
     "set I  set J  index i in I  index j, j1 in J  param a  param b  param cost[i]  var x[i]  var y[i, j]  "
+    "param k_f  param z_max[i]"
 )
 
 
@@ -44,11 +45,17 @@ def pdflatex(document, folder):
         ("sum(cost[i] * x[i]^2 for i)", r"\sum_{i}\mathit{cost}_{i}\cdotx_{i}^{2}"),
         ("sum(x[i] + 1 for i) * a", r"\Bigl(\sum_{i}(x_{i}+1)\Bigr)\cdota"),
         ("a * sum(x[i] for i) * b", r"\Bigl(a\,\sum_{i}x_{i}\Bigr)\cdotb"),
-        ("sum(y[i, j1] for i, j1 if i < j1 <= 3)", r"\sum_{\substack{i,j_{1}\\i<j_{1}\le3}}y_{i,j_{1}}"),
+        ("sum(y[i, j1] for i, j1 if i < j1 <= 3)", r"\sum_{i,j_{1}:\,i<j_{1}\le3}y_{i,j_{1}}"),
+        (
+            "max(y[i, k] for i, k in J if a > 0 and b > 0)",
+            r"\max_{\substack{i\in I,k\in J:\\a>0\\b>0}}y_{i,k}".replace(" ", ""),
+        ),
         (
             "a // 2 + a % (b + 1)",
             r"\Bigl\lfloor\frac{a}{2}\Bigr\rfloor+\bigl(a\;\operatorname{mod}\;(b+1)\bigr)",
         ),
+        ("round(a, 2)", r"\operatorname{round}(a,2)"),
+        ("k_f + sum(z_max[i]^2 for i)", r"k_{\text{f}}+\sum_{i}(z_{i}^{\text{max}})^{2}"),
         ("a / 2 / (b * 3)", r"\frac{a}{2}/(b\cdot3)"),
         ("a if b > 0 else 1e-9", r"\begin{cases}a&\text{if}b>0\\10^{{-}9}&\text{otherwise}\end{cases}"),
         ("card({k for k in 1..a})", r"\bigl\lvert\bigl\{k:k\in\{1,\ldots,a\}\bigr\}\bigr\rvert"),
