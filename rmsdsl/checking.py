@@ -44,7 +44,7 @@ def check(problem: Problem) -> Check:
         ):
             # A model on its own is meant to be without data.
             found = tuple(diagnostic for diagnostic in found if diagnostic.code != "E100")
-        return Check(capped(found + problem.definition.diagnostics + unused_declarations(problem.definition)))
+        return Check(capped(found + unused_declarations(problem.definition)))
     matrix = grounded.matrix
     size = {
         "variables": matrix.column_count,
@@ -55,7 +55,7 @@ def check(problem: Problem) -> Check:
 
 
 def check_files(path: Path, data: Sequence[Path], settings: Iterable[str], max_size: int) -> Check:
-    """As `check`, but a statement with a mistake does not hide the faults of the sound ones and their data."""
+    """As `check`, but a statement with a mistake hides no fault of the sound ones or of their data."""
     model_files = [file for file in data if file.suffix.lower() == ".rms"]
     data_files = [file for file in data if file not in model_files]
     try:

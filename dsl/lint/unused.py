@@ -15,7 +15,7 @@ def unused_declarations(model: ir.Model) -> tuple[Diagnostic, ...]:
 
     So may a file with no objective or constraint, which therefore gets no warnings.
     """
-    if not model.sources or not (model.all(ir.Objective) or model.all(ir.Constraint)):
+    if not model.sources or not any(isinstance(s, ir.Objective | ir.Constraint) for s in model.statements):
         return ()
     used = {name for statement in model.statements for name in _names_used(statement)}
     own = (statement for statement in model.statements if statement.span.source.name == model.sources[0].name)

@@ -86,4 +86,5 @@ def _entries(
     elif isinstance(target, ir.SetDecl):
         yield key, resolver.set(value, target.dimension)
     else:
-        yield key, replace(resolver.atom(value), span=value.span)
+        atom = resolver.atom(value)
+        yield key, atom if atom.span is value.span else replace(atom, span=value.span)

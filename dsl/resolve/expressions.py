@@ -12,10 +12,14 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import ModelError, Span, error, plural
 from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES, MAX_NESTING
 from rmsdsl.dsl.resolve import binders, functions, kinds
+from rmsdsl.dsl.resolve.expansion import too_large
 from rmsdsl.dsl.resolve.index_sets import check_index_sets
 from rmsdsl.dsl.resolve.scope import Names, Scope, noun, signature
 from rmsdsl.dsl.syntax import Syntax
 from rmsdsl.dsl.syntax.limits import too_deep
+
+# They need no checks, and inline data may hold a million of them.
+_LITERALS = ("NUMBER", "STRING")
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,15 @@ class Expressions:
             raise ModelError
         try:
             resolved: ir.Expr = getattr(self, f"_{syntax.kind.lower()}")(syntax)
-            if syntax.kind not in ("NUMBER", "STRING"):
+            if syntax.kind not in _LITERALS:
                 _require_small(resolved)
         except ModelError as failure:
             self.names.pass_over(failure, faults)
         return resolved if self.names.faults == faults else ir.IndexRef("", span=syntax.span)
 
     def atom(self, syntax: Syntax) -> ir.Expr:
-        return kinds.as_atom(self.any(syntax), self.names)
+        value = self.any(syntax)
+        return value if syntax.kind in _LITERALS else kinds.as_atom(value, self.names)
 
     def number(self, syntax: Syntax) -> ir.Expr:
         return kinds.as_number(self.any(syntax), self.names)
@@ -59,6 +64,9 @@ class Expressions:
 
     def components(self, parts: Sequence[Syntax], place: str) -> tuple[ir.Expr, ...]:
         """The parts of a tuple or of subscripts; tuples among them are flattened."""
+        leaves = [leaf for part in parts for leaf in (part.present if part.kind == "tuple" else (part,))]
+        if all(leaf.kind in _LITERALS for leaf in leaves):
+            return tuple(map(self.any, leaves))
         return self._flat([self.any(part) for part in parts], place)
 
     def _flat(self, values: Sequence[ir.Expr], place: str) -> tuple[ir.Expr, ...]:
@@ -66,11 +74,7 @@ class Expressions:
         return tuple(kinds.without_variables(kinds.as_atom(item, self.names), place) for item in flat)
 
     def member(self, syntax: Syntax) -> ir.Expr:
-        return self._member(self.any(syntax), syntax)
-
-    def _member(self, value: ir.Expr, syntax: Syntax) -> ir.Expr:
-        items = self._flat([value], "a member of a set")
-        return items[0] if len(items) == 1 else ir.Tuple(items, span=syntax.span)
+        return _as_member(self.components([syntax], "a member of a set"), syntax.span)
 
     def domain(self, syntax: Syntax | None, span: Span) -> tuple[ir.Domain, Expressions]:
         """The binders, and the resolver for what stands under them."""
@@ -134,9 +138,6 @@ class Expressions:
         if isinstance(found, ir.SetDecl):
             return ir.SetRef(found.name, subscripts, found.dimension, span=span)
         if isinstance(found, ir.LetDecl):
-            self.names.copied += found.value.node_count
-            if self.names.copied > MAX_EXPRESSION_NODES:
-                raise _too_large(span)
             values = dict(zip(found.domain.names, subscripts, strict=True))
             return ir.LetRef(
                 found.name, subscripts, ir.substitute(found.value, values, self.scope.taken), span=span
@@ -198,7 +199,7 @@ class Expressions:
     def _link(self, left: tuple[Syntax, ir.Expr], sign: Syntax, right: tuple[Syntax, ir.Expr]) -> ir.Expr:
         span = left[0].span.to(right[0].span)
         if sign.kind in ("IN", "not_in"):
-            member = self._member(left[1], left[0])
+            member = _as_member(self._flat([left[1]], "a member of a set"), left[0].span)
             members = kinds.as_set(right[1], self.names, len(ir.components(member)))
             test = ir.Contains(member, kinds.without_variables(members, "a set"), span=span)
             return test if sign.kind == "IN" else ir.Not(test, span=span)
@@ -274,17 +275,16 @@ class Expressions:
         raise error("E035", "`{key: value}` can stand only in a data statement", syntax.span, hint)
 
 
+def _as_member(items: tuple[ir.Expr, ...], span: Span) -> ir.Expr:
+    return items[0] if len(items) == 1 else ir.Tuple(items, span=span)
+
+
 def _require_small(expr: ir.Expr) -> None:
     if expr.depth > MAX_NESTING:
         message = f"this is nested more than {MAX_NESTING} deep, with its named expressions written out"
         raise error("E003", message, expr.span, "use a sum, or a variable for one of its parts")
     if expr.node_count > MAX_EXPRESSION_NODES and not isinstance(expr, ir.SetLiteral):
-        raise _too_large(expr.span)
-
-
-def _too_large(span: Span) -> ModelError:
-    message = f"this has over {MAX_EXPRESSION_NODES:,} parts, with its named expressions written out"
-    return error("E003", message, span, "use a sum, or a variable for one of its parts")
+        raise too_large(expr.span)
 
 
 def _chain(syntax: Syntax) -> list[tuple[Syntax, Syntax]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
 from rmsdsl.dsl.limits import MAX_INCLUDE_DEPTH, MAX_MODEL_BYTES
 from rmsdsl.dsl.resolve.data import data_target, resolve_data
+from rmsdsl.dsl.resolve.expansion import require_bounded_expansion
 from rmsdsl.dsl.resolve.misreadings import misreadings
 from rmsdsl.dsl.resolve.ordering import capped, in_reading_order
 from rmsdsl.dsl.resolve.scope import Names
@@ -44,12 +45,14 @@ def resolve_model(source: Source, more: Sequence[Path] = (), read: Reader = read
 class Resolution:
     """The sound part of a model, with the syntax of all statements and of those that were left out.
 
-    It is not `complete` if a file could not be read, or a limit stopped the work.
+    `included_at` gives the statement that brought in each file, by its name. It is not `complete` if a file
+    could not be read, or a limit stopped the work.
     """
 
     model: ir.Model
     statements: tuple[Syntax, ...]
     left_out: tuple[Syntax, ...]
+    included_at: Mapping[str, Span | None]
     complete: bool
 
 
@@ -65,6 +68,11 @@ def resolve(
     for path in more:
         files.include(path, None, ())
     names, found = files.names, files.errors
+    try:
+        require_bounded_expansion(files.statements)
+    except ModelError as failure:
+        found += failure.diagnostics
+        files.complete = False
     for syntax in reversed(files.statements):
         names.ahead |= {name.text: name.span for name in declared_names(syntax)}
 
@@ -94,7 +102,7 @@ def resolve(
     kept = {id(syntax) for syntax in sound}
     left_out = (syntax for syntax in files.statements if id(syntax) not in kept and syntax.kind != "title")
     model = replace(model, data=tuple(data), diagnostics=diagnostics)
-    return Resolution(model, tuple(files.statements), tuple(left_out), complete)
+    return Resolution(model, tuple(files.statements), tuple(left_out), files.included_at, complete)
 
 
 @dataclass
@@ -111,6 +119,7 @@ class _Files:
     errors: list[Diagnostic] = field(default_factory=list)
     names: Names = field(default_factory=Names)
     seen: set[str] = field(default_factory=set)
+    included_at: dict[str, Span | None] = field(default_factory=dict)
     complete: bool = True
 
     @property
@@ -146,7 +155,9 @@ class _Files:
                 if len(including) > MAX_INCLUDE_DEPTH:
                     message = f"the includes are nested more than {MAX_INCLUDE_DEPTH} deep"
                     raise error("E005", message, asked_at, "include the files side by side from the main one")
-                self.add(self.read(path, asked_at), including)
+                source = self.read(path, asked_at)
+                self.included_at[source.name] = asked_at
+                self.add(source, including)
             except ModelError as failure:
                 self.errors += failure.diagnostics
                 self.complete = False

@@ -12,6 +12,7 @@ from rmsdsl.dsl.resolve.scope import Names
 from rmsdsl.dsl.syntax import Syntax
 
 Found = Iterator[Diagnostic]
+_LINE_BREAK = 10**9
 _SCIENTIFIC = re.compile(r"([\d.]+)([eE]\d+)")
 
 
@@ -37,7 +38,7 @@ def idle_indices(total: ir.Aggregate) -> Found:
 
 def _gap(left: Span, right: Span) -> int:
     """The blanks between two places; many if the line breaks."""
-    return right.column - left.end_column if left.end_line == right.line else 99
+    return right.column - left.end_column if left.end_line == right.line else _LINE_BREAK
 
 
 def _ends_line(span: Span) -> bool:
@@ -50,22 +51,22 @@ def _product(node: Syntax) -> Found:
         if sign.text not in ("//", "%"):
             continue
         before, after = _gap(left.span, sign.span), _gap(sign.span, right.span)
+        is_set_off = after < before < _LINE_BREAK or (sign.span.column == 1 and after < _LINE_BREAK)
         meaning = "the remainder" if sign.text == "%" else "whole-number division"
         if sign.text == "%" and left.kind == "NUMBER" and not before and after:
             hint = f"write `{left.text} / 100` for per cent, or put a blank before `%`"
             yield Diagnostic("W002", "this `%` is the remainder, not per cent", sign.span, hint)
-        elif right.kind == "NAME" and before > after and _ends_line(right.span):
-            if before < 99 or sign.span.column == 1:
-                hint = "start a comment with `#`, or put one blank on each side of the operator"
-                yield Diagnostic("W002", f"this `{sign.text}` is {meaning}, not a comment", sign.span, hint)
+        elif right.kind == "NAME" and is_set_off and _ends_line(right.span):
+            hint = "start a comment with `#`, or put one blank on each side of the operator"
+            yield Diagnostic("W002", f"this `{sign.text}` is {meaning}, not a comment", sign.span, hint)
 
 
 def _addition(node: Syntax) -> Found:
     for sign, term in zip(node.present[1::2], node.present[2::2], strict=True):
-        if sign.text == "-" and term.kind == "signed" and term[0].text == "-":
-            if not _gap(sign.span, term.span) and _gap(term[0].span, term[1].span):
-                hint = "start a comment with `#`, or write `+`"
-                yield Diagnostic("W002", "this `--` adds, and starts no comment", sign.span, hint)
+        is_double = term.kind == "signed" and sign.text == term[0].text == "-"
+        if is_double and not _gap(sign.span, term.span) and _gap(term[0].span, term[1].span):
+            hint = "start a comment with `#`, or write `+`"
+            yield Diagnostic("W002", "this `--` adds, and starts no comment", sign.span, hint)
 
 
 def _commas(node: Syntax) -> Found:
@@ -74,7 +75,7 @@ def _commas(node: Syntax) -> Found:
     gaps = [_gap(left.span, right.span) for left, right in pairwise(items)]
     for (left, right), gap in zip(pairwise(items), gaps, strict=True):
         if gap == 1 and left.kind == right.kind == "NUMBER" and (left.text + right.text).isdigit():
-            if re.fullmatch(r"0\d\d", right.text) or any(1 < other < 99 for other in gaps[:8]):
+            if re.fullmatch(r"0\d\d", right.text) or any(1 < other < _LINE_BREAK for other in gaps[:8]):
                 span = left.span.to(right.span)
                 hint = f"write `{left.text}.{right.text}` or `{left.text}{right.text}` for one, "
                 hint += "or put a blank after the comma"

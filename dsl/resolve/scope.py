@@ -19,8 +19,7 @@ class Names:
 
     `broken` names had a mistake in their declaration, so their uses are passed over in silence. `ahead`
     tells where names are declared further on, and `written` holds every name in the model's text.
-    `faults` counts the parts of expressions that were passed over, and `copied` the nodes that named
-    expressions have put into the statement at hand.
+    `faults` counts the parts of expressions that were passed over.
     """
 
     declared: dict[str, ir.Declaration | ir.IndexDecl] = field(default_factory=dict)
@@ -30,7 +29,6 @@ class Names:
     written: set[str] = field(default_factory=set)
     warnings: list[Diagnostic] = field(default_factory=list)
     faults: int = 0
-    copied: int = 0
     _mistakes: list[Diagnostic] | None = None
 
     @contextmanager
@@ -40,7 +38,7 @@ class Names:
         They are all raised at its end.
         """
         mistakes: list[Diagnostic] = []
-        self._mistakes, self.faults, self.copied = mistakes, 0, 0
+        self._mistakes, self.faults = mistakes, 0
         try:
             yield
         except ModelError as failure:
@@ -68,9 +66,9 @@ class Names:
         if name.text in self.declared:
             earlier = f"{noun(self.declared[name.text])} {self.places[name.text].seen_from(name.span)}"
             hint = f"it is already {earlier}; give one of them another name"
-            if isinstance(statement, ir.SetDecl | ir.ParamDecl) and statement.value:
-                if type(statement) is type(self.declared[name.text]):
-                    hint += f", or give it its value with `data {name.text} = ...`"
+            is_alike = type(statement) is type(self.declared[name.text])
+            if is_alike and isinstance(statement, ir.SetDecl | ir.ParamDecl) and statement.value:
+                hint += f", or give it its value with `data {name.text} = ...`"
             raise error("E011", f"`{name.text}` is declared twice", name.span, hint)
         self.declared[name.text] = statement
         self.places[name.text] = name.span

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import Source, Span
+from rmsdsl.dsl.syntax.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 
 STATEMENT_KEYWORDS = frozenset(
     {"model", "include", "set", "index", "param", "var", "let", "minimize", "maximize", "constraint"}
@@ -100,12 +101,14 @@ def has_more_tokens(source: Source, limit: int) -> bool:
 def _plain(group: str | None, text: str) -> tuple[Kind, str]:
     match group:
         case "name":
-            name = normalize("NFKC", text)
+            # Sorting a run of accents takes quadratic time; what is this long is refused anyway.
+            name = normalize("NFKC", text) if len(text) <= MAX_NAME_LENGTH else text
             return ("number" if name == "inf" else "keyword" if name in KEYWORDS else "name"), name
         case "number":
             return "number", text.replace("−", "-").replace("∞", "inf")
         case "string":
-            return "string", normalize("NFC", _ESCAPE.sub(r"\1", text[1:-1]))
+            inside = _ESCAPE.sub(r"\1", text[1:-1])
+            return "string", normalize("NFC", inside) if len(inside) <= MAX_TEXT_LENGTH else inside
         case "open_string":
             return "open_string", text
         case "foreign_comment":

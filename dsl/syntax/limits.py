@@ -7,7 +7,7 @@ from rmsdsl.dsl.limits import MAX_NESTING
 MAX_TOKENS = 10_000_000
 # Characters of a name or a number, and of a text in quotes.
 MAX_NAME_LENGTH = 1_000
-MAX_TEXT_LENGTH = 100_000
+MAX_TEXT_LENGTH = 10_000
 # Indices bound at one place, and components of a tuple.
 MAX_INDICES = 32
 # Errors that one run reports, and warnings.

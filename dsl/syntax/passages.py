@@ -18,16 +18,18 @@ def passages(source: Source) -> Iterator[list[Token]]:
     passage: list[Token] = []
     unbroken = 0
     for token in tokenize(source):
-        unbroken = 0 if token.text == "," or token.starts_statement else unbroken + 1
+        # Only a list, as in `data`, may be longer than an expression.
+        is_break = token.starts_statement or (token.text == "," and passage and passage[0].starts_statement)
+        unbroken = 0 if is_break else unbroken + 1
         if unbroken > MAX_EXPRESSION_NODES:
-            message = f"this expression has over {MAX_EXPRESSION_NODES:,} parts"
-            raise error("E003", message, token.span, "use a sum, with the numbers as data")
+            message = f"this statement has over {MAX_EXPRESSION_NODES:,} parts"
+            raise error("E003", message, passage[0].span, "use a sum, and keep the numbers in a data file")
         if len(token.text) > MAX_NAME_LENGTH:
             _require_short(token)
-        if passage and (token.kind == "end" or (token.starts_line and token.starts_statement)):
-            if token.kind == "end" or not _continues(passage, token):
-                yield [*passage, end_after(passage[-1].span)]
-                passage = []
+        is_start = token.starts_line and token.starts_statement
+        if passage and (token.kind == "end" or (is_start and not _continues(passage, token))):
+            yield [*passage, end_after(passage[-1].span)]
+            passage = []
         passage.append(token)
 
 
@@ -39,6 +41,8 @@ def _continues(passage: list[Token], keyword: Token) -> bool:
 
 
 def _require_short(token: Token) -> None:
+    if token.kind == "foreign_comment":
+        return
     limit = MAX_NAME_LENGTH if token.kind in ("name", "number") else MAX_TEXT_LENGTH
     if len(token.text) > limit:
         what = token.kind if token.kind in ("name", "number") else "text"

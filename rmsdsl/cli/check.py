@@ -15,10 +15,12 @@ def command(inputs: Inputs, as_json: bool) -> None:
 
     Without data, it checks all that needs none.
     """
+    from rmsdsl.activity import showing_activity
     from rmsdsl.checking import check_files
     from rmsdsl.dsl.diagnostics import plural
 
-    result = check_files(inputs.model, inputs.data, inputs.settings, inputs.max_size)
+    with showing_activity():
+        result = check_files(inputs.model, inputs.data, inputs.settings, inputs.max_size)
     if as_json:
         print_json(result.to_dict())
     else:

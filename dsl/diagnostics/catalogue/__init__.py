@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
+_CHECK = ("check", "model.rms")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -19,8 +21,12 @@ class Entry:
     fix: str
     example: str = ""
     line: int | None = None
-    command: Sequence[str] = ("check", "model.rms")
+    command: Sequence[str] = _CHECK
     files: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def has_example(self) -> bool:
+        return bool(self.example) or self.command is not _CHECK
 
     @property
     def all_files(self) -> dict[str, str]:

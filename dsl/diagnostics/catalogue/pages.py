@@ -39,7 +39,7 @@ def listing() -> str:
 
 def explanation(entry: Entry) -> str:
     parts = [f"{entry.code}: {entry.title}", _wrapped(entry.text), _wrapped(f"Fix: {entry.fix}")]
-    if entry.all_files:
+    if entry.has_example:
         parts.append(_wrapped(_example_caption(entry)))
     for name, text in entry.all_files.items():
         lines = (f"  {number:>2} | {line}" for number, line in enumerate(text.splitlines(), 1))
@@ -55,7 +55,7 @@ def manual_page() -> str:
         for entry in members:
             parts += [f"### {entry.code}", f"**{entry.title}.** {entry.text.strip()}"]
             parts.append(f"Fix: {entry.fix.strip()}")
-            if entry.all_files:
+            if entry.has_example:
                 parts.append(_example_caption(entry))
             for name, text in entry.all_files.items():
                 caption = f"`{name}`:\n\n" if list(entry.all_files) != ["model.rms"] else ""

@@ -45,6 +45,7 @@ def misplaced_description(stumble: Stumble) -> Mistake | None:
     at = here if stumble.token.kind == "string" else here - 1
     if stumble[at].kind != "string" or stumble.bracket or stumble.token.kind == "end":
         return None
+    goes_on = stumble[at + 1].word in (*COMPARATORS, ":", "default", "in", "within", "[", ",")
     shown, span = render(tokens[at : at + 1]), stumble[at].span
     if stumble.keyword in (*_LABELLED, "check"):
         colon = stumble.find(0, ":")
@@ -54,10 +55,9 @@ def misplaced_description(stumble: Stumble) -> Mistake | None:
             return stumble.mend(
                 "E057", "the description stands before the colon", (0, at + 1), *pieces, hint=hint, at=span
             )
-    elif stumble.keyword in _DECLARING and at > 1 and stumble[at - 1].word != "=":
-        if stumble[at + 1].word in (*COMPARATORS, ":", "default", "in", "within", "[", ","):
-            pieces = (tokens[:at], tokens[at + 1 : stumble.end], tokens[at : at + 1], "")
-            return stumble.mend("E057", "the description stands last", (0, stumble.end), *pieces, at=span)
+    elif stumble.keyword in _DECLARING and at > 1 and stumble[at - 1].word != "=" and goes_on:
+        moved = [*tokens[:at], *tokens[at + 1 : stumble.end], tokens[at]]
+        return stumble.mend("E057", "the description stands last", (0, stumble.end), moved, at=span)
     return None
 
 
@@ -83,7 +83,8 @@ def label(stumble: Stumble) -> Mistake | None:
         return stumble.say("E057", "a name starts with a letter", f'write `{keyword} name "(1)": ...`')
     what = "a constraint" if keyword == "constraint" else "an objective"
     name = f"line_{token.span.line}_{token.span.column}" + ("" if has_colon else ":")
-    hint = f"write `{keyword} name: {render(tokens[1 + stumble.find(0, ':') if has_colon else 1 : stumble.end])}`"
+    body = tokens[1 + stumble.find(0, ":") if has_colon else 1 : stumble.end]
+    hint = f"write `{keyword} name: {render(body)}`"
     return stumble.mend("E057", f"{what} needs a name", (1, 1), name, hint=hint, at=stumble[0].span)
 
 
@@ -99,10 +100,10 @@ def variable_form(stumble: Stumble) -> Mistake | None:
     if keyword == "var" and token.word in ("=", "==") and here > 1:
         hint = f"bound it with `>=` and `<=`, or name an expression with `let {stumble[1].text} = ...`"
         return stumble.say("E057", "a variable has no definition", hint)
-    if keyword in ("var", "param", "set") and stumble.before.word == "," and token.kind == "name":
-        if here == stumble.operand_stop(1) + 1:
-            hint = f"write `{keyword} {stumble[1].text} ...` and `{keyword} {token.text} ...`"
-            return stumble.say("E057", f"each `{keyword}` declares one name", hint)
+    is_second = stumble.before.word == "," and token.kind == "name" and here == stumble.operand_stop(1) + 1
+    if keyword in ("var", "param", "set") and is_second:
+        hint = f"write `{keyword} {stumble[1].text} ...` and `{keyword} {token.text} ...`"
+        return stumble.say("E057", f"each `{keyword}` declares one name", hint)
     if keyword == "data" and stumble.rule == "statement" and here == 2 and token.word == "[":
         key = render(tokens[3 : stumble.find(3)])
         hint = f"write `data {stumble[1].text} = {{{f'({key})' if ',' in key else key}: value, ...}}`"

@@ -29,9 +29,9 @@ def number_format(stumble: Stumble) -> Mistake | None:
                 return stumble.say(
                     "E059", "a number has no commas", f"write `{digits}`, or a set in braces", span
                 )
-            number = f"{whole.text}.{rest.text}"
+            meant = f"{whole.text}.{rest.text}"
             return stumble.mend(
-                "E059", "a number has no commas", (first, first + 3), number, hint=hint, at=span
+                "E059", "a number has no commas", (first, first + 3), meant, hint=hint, at=span
             )
     before = stumble.before
     if token.kind == before.kind == "number" and token.text == "000":
@@ -81,10 +81,10 @@ def subscripts(stumble: Stumble) -> Mistake | None:
                 "]",
             )
             return Mistake(found.diagnostic) if is_joined else found
-    if token.word in (":", "*") and stumble.bracket == "[" and stumble.closer(stumble.opener or 0):
-        if token.word == ":" or before.word in ("[", ","):
-            hint = "run over the entries with an index: `sum(x[i] for i in 1..3)`"
-            return stumble.say("E056", "a subscript is one member, not a slice", hint)
+    is_slice = token.word == ":" or (token.word == "*" and before.word in ("[", ","))
+    if is_slice and stumble.bracket == "[" and stumble.closer(stumble.opener or 0):
+        hint = "run over the entries with an index: `sum(x[i] for i in 1..3)`"
+        return stumble.say("E056", "a subscript is one member, not a slice", hint)
     return None
 
 
@@ -107,9 +107,7 @@ def square_list(stumble: Stumble) -> Mistake | None:
     if stumble.keyword in ("data", "param") and stumble.before.word in ("=", ":"):
         values = [render([token]) for token in inside[:6:2] if token.kind == "number"] or ["value"]
         pairs = ", ".join(f"{key}: {value}" for key, value in enumerate(values, 1))
-        hint = (
-            f"give each value its key: `data {stumble[stumble.rule == 'statement'].text} = {{{pairs}, ...}}`"
-        )
+        hint = f"give each value its key: `data {stumble.name} = {{{pairs}, ...}}`"
         hint += f"; or for a set, write `{{{render(inside)}}}`" if stumble.keyword == "data" else ""
         return stumble.say("E058", "there are no lists", hint)
     if stumble.keyword in ("set", "index") or stumble.before.word == "in":
@@ -156,6 +154,6 @@ def bare_members(stumble: Stumble) -> Mistake | None:
         and all(v.kind == "number" for v in items[1::2])
     ):
         pairs = ", ".join(f"{key}: {value}" for key, value in zip(shown[::2], shown[1::2], strict=True))
-        hint = f"write `data {stumble[stumble.rule == 'statement'].text} = {{{pairs}{more}}}`, or keep it in a .dat file"
+        hint = f"write `data {stumble.name} = {{{pairs}{more}}}`, or keep it in a .dat file"
         return stumble.say("E058", "values by key stand in braces", hint)
     return None

@@ -54,7 +54,7 @@ def foreign_start(stumble: Stumble) -> Mistake | None:
             return stumble.mend("E008", message, (0, head + 1), "constraint", stumble.tokens[: head + 1])
     elif token.kind == "name" and stumble[head].word in ("=", ":") and after.word in ("=", "[", ":"):
         keyword = "set" if stumble[head + 1].word in ("{", "[") or stumble[head + 2].word == ".." else "param"
-        hint = f"write `{keyword} {token.text} = ...` to declare it, or `data {token.text} = ...` if it is declared"
+        hint = f"write `{keyword} {token.text} = ...` to declare it, or `data` to give its value"
         return stumble.say("E008", message, hint)
     elif stumble[head].word in COMPARATORS:
         return stumble.say(

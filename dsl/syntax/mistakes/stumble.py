@@ -52,6 +52,11 @@ class Stumble:
     def keyword(self) -> str:
         return self[0].word if self.rule == "statement" else "data"
 
+    @property
+    def name(self) -> str:
+        """What the statement declares, or gives data for."""
+        return self[1 if self.rule == "statement" else 0].text
+
     @cached_property
     def expected(self) -> frozenset[str]:
         return expected_after(self.tokens[: self.position], self.rule)
@@ -85,9 +90,10 @@ class Stumble:
         position = self.position
         while not (token := self[position]).starts_statement and token.kind != "end" and token.word != ";":
             position += 1
-            if self[position].starts_line and self[position].span.column <= self[0].span.column:
-                if self[position].kind == "name" and self[position - 1].word not in (*OPENERS, ",", ":", "+"):
-                    break
+            following = self[position]
+            is_flush = following.starts_line and following.span.column <= self[0].span.column
+            if is_flush and following.kind == "name" and token.word not in (*OPENERS, ",", ":", "+"):
+                break
         return position
 
     def find(self, start: int, words: str | Collection[str] = ()) -> int:

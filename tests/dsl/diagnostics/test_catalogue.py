@@ -5,7 +5,7 @@ import pytest
 from rmsdsl.dsl.diagnostics.catalogue import entries
 from support import ROOT, run
 
-EXAMPLES = [entry for entry in entries().values() if entry.all_files]
+EXAMPLES = [entry for entry in entries().values() if entry.has_example]
 
 
 def codes_in_the_source():

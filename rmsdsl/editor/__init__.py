@@ -1,0 +1,1 @@
+"""For people editing `.rms` files: the language server and the Pygments lexer."""
