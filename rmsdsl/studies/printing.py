@@ -45,9 +45,7 @@ def front_lines(front: Front, show: Sequence[str]) -> Iterator[str]:
         return
     yield f"compromise: point {front.points.index(front.compromise) + 1} ({_RULES[front.compromise_rule]})"
     for best, changes in front.trade_offs.items():
-        words = (
-            f"{name} {'from 0' if share is None else f'{share:+.2f}%'}" for name, share in changes.items()
-        )
+        words = (f"{name} {'n/a' if share is None else f'{share:+.2f}%'}" for name, share in changes.items())
         yield f"  against the best in {best}: {', '.join(words)}"
 
 

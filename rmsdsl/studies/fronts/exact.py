@@ -101,7 +101,10 @@ def _between_anchors(
     complete = job.complete and not request.options.gap and all(a.status == "optimal" for a in answers)
     if complete and conflict and not any(grain.exact for grain in prepared.grains):
         diagnostics += (_resolution(job, answers),)
-    complete &= all(a.reach is not None and a.reach < a.question["position"] for a in answers[2:])
+    if complete and any(a.reach is None or a.reach >= a.question["position"] for a in answers[2:]):
+        message = "the solver's tolerances let a limit leak, so points may be missing"
+        diagnostics += (Diagnostic("W604", message, help="bring the model's numbers nearer to 1"),)
+        complete = False
     return Found(
         prepared.grounded, answers, prepared.grains, complete, runner.solved, runner.reused, diagnostics
     )

@@ -29,10 +29,14 @@ def scaled(goal: Goal, factor: float) -> Goal:
     return replace(goal, values=goal.values * factor, constant=goal.constant * factor)
 
 
+def largest(goal: Goal) -> float:
+    return float(np.abs(goal.values).max(initial=0))
+
+
 def visible_scale(goal: Goal, grain: Grain) -> float:
     """A factor that lifts a goal's steps above the solver's absolute tolerances."""
-    largest = float(np.abs(goal.values).max(initial=0)) or 1.0
-    return max(1.0, 1 / largest, min(1e-3 / grain.absolute, 1e6 / largest) if grain.unit else 0)
+    size = largest(goal) or 1.0
+    return max(1.0, 1 / size, min(1e-3 / grain.absolute, 1e6 / size) if grain.unit else 0)
 
 
 def with_plain_limit(matrix: Matrix, goal: Goal, grain: Grain, limit: float) -> Matrix:
@@ -69,7 +73,7 @@ def with_exact_limit(
 
 def with_integers_fixed(matrix: Matrix, point: Floats) -> Matrix:
     lower, upper = (np.where(matrix.integer, point, bound) for bound in (matrix.lower, matrix.upper))
-    return replace(matrix, lower=lower, upper=upper)
+    return replace(matrix, lower=lower, upper=upper, integer=np.zeros_like(matrix.integer))
 
 
 def _row(terms: dict[int, float]) -> Goal:

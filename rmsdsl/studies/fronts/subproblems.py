@@ -18,6 +18,10 @@ from rmsdsl.studies.fronts.choosing import Pair, minimized
 from rmsdsl.studies.fronts.grain import Grain, grain_of, with_implied_integers
 from rmsdsl.studies.running import Answer, Job, solve_once
 
+# From here on, what a solver takes for a whole number can hide a tenth of a unit.
+_LARGE = 1e5
+_SURE_UNITS = 1e9
+
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
@@ -110,7 +114,9 @@ class _Solving:
         self.outcomes.append(best)
         if best.point is None:
             return self._answer(best)
-        best = self._refine(self._visible(other), [first], best)
+        best = self._refine(self._visible(other), [first], self._confirmed(first, bounds, best))
+        if best.point is not None:
+            best = self._confirmed(other, self._held([first], best.point, 0.4), best)
         answer = self._answer(best)
         if not answer.ok or best.point is None:
             return answer
@@ -130,8 +136,11 @@ class _Solving:
         weights = size / ranges[0], size / ranges[1]
         across = limits.blend(goals[0], weights[0], goals[1], -weights[1])
         offset = question.utopia[0] * weights[0] - question.utopia[1] * weights[1]
-        matrix = self.matrix.with_limit(across, upper=question.position * size + offset)
-        best = solve_once(replace(matrix, goals=(self._visible(1),)), self.options, question.start)
+        # This row need not be exact, and large numbers in it would only upset the solver.
+        shrink = 1 / max(min(limits.largest(across), size), 1)
+        limit = (question.position * size + offset) * shrink
+        matrix = self.matrix.with_limit(limits.scaled(across, shrink), upper=limit)
+        best = self._solve(replace(matrix, goals=(self._visible(1),)), question.start)
         self.outcomes.append(best)
         if best.point is None:
             return self._answer(best)
@@ -143,22 +152,44 @@ class _Solving:
     def _refine(self, goal: Goal, held: list[int], best: Outcome) -> Outcome:
         """The best point for `goal` that is no worse than `best` in the objectives `held`."""
         assert best.point is not None
-        values, grains = self._goals_at(best.point), self.prepared.grains
+        # Room is given to a real objective only if the solver cannot do without: it would use it up.
         for room in (0.0, 0.4):
-            # Room is given to a real objective only if the solver cannot do without: it would use it up.
-            bounds = {
-                k: values[k] + grains[k].step(values[k]) * (0.5 if grains[k].unit else room) for k in held
-            }
-            refined = self._minimize(goal, bounds, best.point)
+            refined = self._minimize(goal, self._held(held, best.point, room), best.point)
+            if refined.point is not None and self._is_worse(goal, refined.point, best.point):
+                refined = replace(refined, status="unknown", point=None)
             if refined.status in ("optimal", "unbounded") or refined.timed_out:
                 break
         self.outcomes.append(refined)
         return refined if refined.point is not None or refined.status == "unbounded" else best
 
+    def _held(self, held: list[int], point: Floats, room: float) -> dict[int, float]:
+        """Limits that keep these objectives as good as at `point`, with `room` in steps for a real one."""
+        values, grains = self._goals_at(point), self.prepared.grains
+        return {k: values[k] + grains[k].step(values[k]) * (0.5 if grains[k].unit else room) for k in held}
+
+    def _confirmed(self, which: int, bounds: dict[int, float], best: Outcome) -> Outcome:
+        """A solver may miss the last unit of a very large optimum, but not a point under an exact limit."""
+        goal, grain = self.matrix.goals[which], self.prepared.grains[which]
+        while self.job.complete and grain.exact and best.status == "optimal" and best.point is not None:
+            value = self._goals_at(best.point)[which]
+            if max(abs(value - goal.constant), limits.largest(goal)) < _SURE_UNITS * grain.absolute:
+                break
+            better = self._minimize(self._visible(which), bounds | {which: value - grain.absolute / 2}, None)
+            self.outcomes += [] if better.status == "infeasible" else [better]
+            if better.point is None or self._goals_at(better.point)[which] >= value:
+                break
+            best = better
+        return best
+
+    def _is_worse(self, goal: Goal, point: Floats, other: Floats) -> bool:
+        new, old = (goal.at(self.matrix.completed(each)) for each in (point, other))
+        return new > old + 1e-5 * max(abs(old), 1)
+
     def _minimize(self, goal: Goal, bounds: dict[int, float], start: Floats | None) -> Outcome:
-        """Plain rows are quicker, so exact ones are for a complete front and for a solver that stumbles."""
+        """Plain rows are quicker, so exact ones are for a complete front, large numbers and a second try."""
         has_units = any(self.prepared.grains[k].unit for k in bounds)
-        if not (self.job.complete and has_units):
+        is_large = any(limits.largest(self.matrix.goals[k]) > _LARGE for k in bounds)
+        if not (has_units and (self.job.complete or is_large)):
             outcome = self._limited(goal, bounds, start, exact=False)
             if outcome.status == "optimal" or outcome.timed_out or not has_units:
                 return outcome
@@ -172,9 +203,19 @@ class _Solving:
                 matrix, start = limits.with_exact_limit(matrix, held, grain.unit, limit, start)
             else:
                 matrix = limits.with_plain_limit(matrix, held, grain, limit)
-        outcome = solve_once(replace(matrix, goals=matrix.goals[:1]), self.options, start)
+        outcome = self._solve(replace(matrix, goals=matrix.goals[:1]), start)
         point = None if outcome.point is None else outcome.point[: self.matrix.column_count]
         return replace(outcome, point=point)
+
+    def _solve(self, matrix: Matrix, start: Floats | None) -> Outcome:
+        """A MILP solver may leave a real variable 1e-6 too good, and a limit at that value would then cut
+        off the very point. The LP with the integers fixed gives the value cleanly."""
+        outcome = solve_once(matrix, self.options, start)
+        has_units = all(grain.unit for grain in self.prepared.grains)
+        if outcome.point is None or has_units or matrix.problem_class != "MILP":
+            return outcome
+        clean = solve_once(limits.with_integers_fixed(matrix, outcome.point), self.options)
+        return replace(outcome, point=clean.point) if clean.status == "optimal" else outcome
 
     def _require_isolated(self, which: int, point: Floats, value: float) -> None:
         """If the real variables alone can lower the objective, the front goes on from here without a gap."""

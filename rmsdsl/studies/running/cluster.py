@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -31,7 +32,8 @@ class Cluster:
                 address, timeout=5 if patience == "30s" else patience, set_as_default=False
             )
         except (OSError, ValueError, RuntimeError) as failure:
-            message = f"cannot reach a Dask scheduler at {address}: {failure.__cause__ or failure}"
+            cause = str(failure.__cause__ or failure).rpartition(">: ")[2] or "no answer"
+            message = f"cannot reach a Dask scheduler at {address}: {cause}"
             hint = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
             raise error("E631", message, help=hint) from None
         self._executor = self._client.get_executor(pure=False)
@@ -55,8 +57,15 @@ class Cluster:
         return future
 
     def close(self) -> None:
+        """Dask would log a traceback if it is just trying to reach a scheduler that has gone."""
+        logger = logging.getLogger("distributed")
+        loggers = {each: each.level for each in (logger, logger.getChild("client"), logger.getChild("utils"))}
+        for each in loggers:
+            each.setLevel(logging.CRITICAL)
         with suppress(OSError):
             self._client.close(timeout=5)
+        for each, level in loggers.items():
+            each.setLevel(level)
 
     def _lost(self) -> ModelError:
         hint = "run the same command again; with a results folder it goes on where it stopped"

@@ -83,7 +83,7 @@ class Runner(Generic[Q]):
 
     def answer_all(self, questions: Sequence[Q], share: float = 1.0) -> list[Answer]:
         """The answers in order. Together they are `share` of the study."""
-        found = [self._folder and self._folder.find(question.to_dict()) for question in questions]
+        found = [self._folder.find(question.to_dict()) if self._folder else None for question in questions]
         answers = {id(question): answer for question, answer in zip(questions, found, strict=True) if answer}
         self.reused += len(answers)
         pending = iter([question for question in questions if id(question) not in answers])

@@ -61,8 +61,13 @@ def _resolve(text: str, model: ir.Model, flag: str, is_condition: bool) -> ir.Ex
     for statement in model.statements:
         if isinstance(statement, ir.Objective):
             # Here an objective stands for its value.
-            places = {"span": statement.span, "name_span": statement.name_span}
-            statement = ir.LetDecl(statement.name, statement.domain, statement.value, **places)
+            statement = ir.LetDecl(
+                statement.name,
+                statement.domain,
+                statement.value,
+                span=statement.span,
+                name_span=statement.name_span,
+            )
         if isinstance(statement, ir.Declaration):
             names.declared[statement.name], names.places[statement.name] = statement, statement.name_span
         elif isinstance(statement, ir.IndexDecl):

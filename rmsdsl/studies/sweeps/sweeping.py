@@ -59,7 +59,9 @@ def sweep(
     job = SweepJob(problem, Options(solver, time_limit, gap), chosen.name if chosen else None)
     running = Running(jobs, scheduler, results, progress)
     grouping = None if group_by is None else Formula.value(group_by, definition)
-    cases = cases_of(definition, vary, [Case()] if scenarios is None else read_cases(scenarios, definition))
+    diagnostics: list[Diagnostic] = []
+    rows = [Case()] if scenarios is None else read_cases(scenarios, definition, diagnostics)
+    cases = cases_of(definition, vary, rows)
     if where is not None:
         cases = _meeting(Formula.condition(where, definition), cases, job)
     # Before the solves, so that a mistake in the expression does not show only after hours.
@@ -69,7 +71,7 @@ def sweep(
     ]
     with Runner(job, running) as runner:
         answers = runner.answer_all(cases)
-    diagnostics = list(runner.diagnostics)
+    diagnostics += runner.diagnostics
     if grouping and grouping.expr.has_variables:
         groups = [_group(grouping, job, *pair, diagnostics) for pair in zip(cases, answers, strict=True)]
     return Sweep(

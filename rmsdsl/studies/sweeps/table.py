@@ -14,9 +14,9 @@ from rmsdsl.dsl.data.tabular.body import body_rows
 from rmsdsl.dsl.data.tabular.grid import Grid
 from rmsdsl.dsl.data.tabular.headings import Vocabulary
 from rmsdsl.dsl.data.tabular.spelling import looks_numeric
-from rmsdsl.dsl.diagnostics import ModelError, Source, Span, error
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error
 from rmsdsl.dsl.limits import MAX_DATA_BYTES
-from rmsdsl.dsl.text import decode, read_bytes
+from rmsdsl.dsl.text import decode, encoding_warnings, read_bytes
 from rmsdsl.studies.sweeps.scenarios import Case, Setting, Target
 
 _NAME_COLUMN = "scenario"
@@ -24,13 +24,15 @@ _NAME_COLUMN = "scenario"
 Row = Sequence[tuple[str, Any, Span]]
 
 
-def read_cases(table: Any, model: ir.Model) -> list[Case]:
+def read_cases(table: Any, model: ir.Model, warnings: list[Diagnostic]) -> list[Case]:
     """`table` is a file, a data frame or a list of dicts. An empty cell leaves the model's value as it is."""
     is_file = isinstance(table, str | os.PathLike)
     source = Source(str(table) if is_file else "<scenarios>")
     targets: dict[str, Target] = {}
     cases = []
-    for row in _file_rows(Path(table), model) if is_file else _python_rows(table, source):
+    for row in (
+        _file_rows(_file_grid(Path(table), model, warnings)) if is_file else _python_rows(table, source)
+    ):
         name, settings = None, {}
         for heading, cell, span in row:
             if heading.casefold() == _NAME_COLUMN and heading not in model.declarations:
@@ -80,8 +82,7 @@ def _python_rows(table: Any, source: Source) -> Iterator[Row]:
         yield [(str(key), cell, Span(source, label=f"row {number}, `{key}`")) for key, cell in row.items()]
 
 
-def _file_rows(path: Path, model: ir.Model) -> Iterator[Row]:
-    grid = _file_grid(path, model)
+def _file_rows(grid: Grid | None) -> Iterator[Row]:
     if grid is None or not grid.head:
         return
     top, headings = next(iter(grid.head.items()))
@@ -98,7 +99,7 @@ def _file_rows(path: Path, model: ir.Model) -> Iterator[Row]:
         yield cells
 
 
-def _file_grid(path: Path, model: ir.Model) -> Grid | None:
+def _file_grid(path: Path, model: ir.Model, warnings: list[Diagnostic]) -> Grid | None:
     """Of a workbook, the sheet called `scenarios`, or else the first."""
     raw = read_bytes(path, MAX_DATA_BYTES, None)
     if path.suffix.lower() in (".xlsx", ".xlsm"):
@@ -106,4 +107,6 @@ def _file_grid(path: Path, model: ir.Model) -> Grid | None:
 
         sheets = {title.casefold(): grid for title, grid in grids_of(Source(str(path)), raw)}
         return sheets.get("scenarios") or next(iter(sheets.values()), None)
-    return delimited.grid_of(decode(str(path), raw), Vocabulary(model))
+    source = decode(str(path), raw)
+    warnings += encoding_warnings(source)
+    return delimited.grid_of(source, Vocabulary(model))

@@ -126,6 +126,27 @@ def test_rewritten_and_nonlinear_objectives_have_their_true_values(first, second
     assert all(point in expected for point in values_of(pareto(text, points=4)))
 
 
+def test_a_real_variable_left_slightly_too_good_costs_no_point():
+    text = "".join(f"var {name}: binary\n" for name in "vwxyz") + (
+        "maximize f: min(2000001.5*v + 1000001*w + 2000001.5*x, 2000001.5*x + 2000001.5*y + 2000002*z)\n"
+        "minimize g: max(1000002*v + 1000000*x + 1000001*z, 1000001*w + 2000002*y + 1000001*z)"
+    )
+    # By enumeration of the 32 choices.
+    expected = [(5000004, 4000004), (4000003.5, 3000003), (4000003, 2000002), (2000001.5, 1000000), (0, 0)]
+    assert values_of(pareto(text, method="epsilon")) == expected
+
+
+@pytest.mark.slow
+def test_the_last_unit_of_a_very_large_optimum_is_found():
+    case = Knapsack(DRAWS["trillions"], n=7, seed=3)
+    assert case.exact_values(pareto(case.model, method="epsilon")) == case.front
+
+
+def test_nnc_with_coefficients_of_a_billion():
+    case = Knapsack(lambda chance: chance.randint(1, 3) * 10**9 + chance.randint(0, 5), n=4, most=2, seed=6)
+    assert set(case.exact_values(pareto(case.model, points=8))) <= set(case.front)
+
+
 def test_a_rewrite_needs_no_bounds_that_a_single_solve_would_not():
     front = pareto("var x\nminimize a: abs(x)\nminimize b: abs(x - 4)", points=3)
     assert values_of(front) == [pytest.approx(point) for point in [(0, 4), (2, 2), (4, 0)]]

@@ -21,12 +21,19 @@ from support import command_line, run
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the tests send POSIX signals")
 
 
+def heed_ctrl_c():
+    """Tests that run in a shell's background would hand down that it is ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @contextmanager
 def started(arguments, folder):
     """A process in a group of its own, as a shell starts it."""
     folder.mkdir(exist_ok=True)
     with (folder / "out.txt").open("w") as out, (folder / "err.txt").open("w") as err:
-        process = subprocess.Popen(arguments, cwd=folder, stdout=out, stderr=err, start_new_session=True)
+        process = subprocess.Popen(
+            arguments, cwd=folder, stdout=out, stderr=err, start_new_session=True, preexec_fn=heed_ctrl_c
+        )
     try:
         yield process
     finally:
