@@ -9,6 +9,7 @@ from rmsdsl.dsl.syntax.grammar import attempt
 from rmsdsl.dsl.syntax.lexer import CLOSERS, OPENERS, Token, end_after
 from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.mistakes import Stumble, explain, is_false_start, phrase_length, without_comments
+from rmsdsl.dsl.syntax.mistakes.stumble import ends_operand
 from rmsdsl.dsl.syntax.tree import Syntax
 
 # Each repair parses the statement again, so the repairs of one statement are bounded.
@@ -74,6 +75,11 @@ def _starts_afresh(tokens: list[Token], position: int) -> bool:
     """After a mistake, a keyword in mid-line is more likely a misused name than a new statement."""
     if tokens[position].starts_statement:
         return tokens[position].starts_line or tokens[position - 1].word == ";"
+    token = tokens[position]
+    is_flush = token.starts_line and token.span.column <= tokens[0].span.column
+    is_loose = not tokens[0].starts_statement or tokens[position + 1].word == ":"
+    if is_flush and is_loose and token.kind in ("name", "number") and ends_operand(tokens[position - 1]):
+        return True
     return is_false_start(tokens, position, plain_only=True)
 
 

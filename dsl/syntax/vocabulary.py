@@ -6,7 +6,7 @@ STATEMENTS = {
     **dict.fromkeys(("parameter", "parameters", "const", "constant", "scalar", "int", "float"), "param"),
     **dict.fromkeys(("variable", "variables", "dvar"), "var"),
     **dict.fromkeys(("st", "subto", "con", "constr", "constraints", "equation"), "constraint"),
-    **dict.fromkeys(("def", "expr", "expression"), "let"),
+    **dict.fromkeys(("expr", "expression"), "let"),
     **{"import": "include", "assert": "check", "range": "set", "indices": "index", "title": "model"},
 }
 COMMANDS = frozenset({"solve", "display", "print", "printf", "option", "reset", "end"})
@@ -33,7 +33,7 @@ SIGNS = {
     **{"< >": "!=", "~ =": "!=", "/ =": "!=", "= !": "!=", "! =": "!=", "÷": "/", "mod": "%", "div": "//"},
     **{"& &": "and", "&": "and", "∧": "and", "| |": "or", "∨": "or", "!": "not", "~": "not", "¬": "not"},
     **{"∪": "union", "∩": "inter", "∖": "diff", "\\": "diff", "∉": "not in", "⊆": "within", "⊂": "within"},
-    **{"...": "..", "…": "..", "to": "..", "—": "-", "‐": "-", "‑": "-", "elif": "else", "subset": "within"},
+    **{"...": "..", "…": "..", "to": "..", "—": "-", "‐": "-", "‑": "-", "is": "==", "subset": "within"},
 }
 LATEX = {
     **{"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!=", "in": "in", "infty": "inf"},

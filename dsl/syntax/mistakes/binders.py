@@ -21,9 +21,7 @@ def foreign_sum(stumble: Stumble) -> Mistake | None:
     if first == here and stumble.token.kind == "name":
         return None
     operator, name = _operator(stumble, first), first + (stumble[first].word == "\\")
-    if "NAME" not in stumble.expected and not stumble.wants_operator and first:
-        return None
-    if first == 0:
+    if not first or ("NAME" not in stumble.expected and not stumble.wants_operator):
         return None
     message, span = f"the binders of `{operator}` follow its term, after `for`", stumble.span(first, name + 1)
     start = name + 1 + (stumble[name + 1].word == "_")
@@ -45,6 +43,12 @@ def foreign_sum(stumble: Stumble) -> Mistake | None:
 def for_all(stumble: Stumble) -> Mistake | None:
     """Binders before or after the expression of a statement, in place of its brackets."""
     here, tokens = stumble.position, stumble.tokens
+    if stumble.token.word == "for" and stumble.before.word == "(":
+        return stumble.say("E055", "the term comes before `for`", "write `sum(x[i] for i in I)`")
+    if stumble.keyword in ("minimize", "maximize") and here == 2 and stumble.token.word in ("[", "{"):
+        if stumble[stumble.find(here, ":")].word != ":":
+            return None
+        return stumble.say("E055", "an objective is one number", "add its terms up: `sum(... for i)`")
     candidates = (here + (stumble.token.word == ","), here - 1, _bracketed_name(stumble))
     found = [(n, len(words.split())) for n in candidates for words in _FOR_ALL if stumble.reads(n, words)]
     if not found and stumble.token.word == "," and stumble[here + 2].word == "in" and END in stumble.expected:
@@ -83,6 +87,11 @@ def foreign_brackets(stumble: Stumble) -> Mistake | None:
     if stumble.keyword in ("constraint", "check") and stumble[stumble.find(closer + 1, ":")].word != ":":
         return None
     written = stumble.tokens[here + 1 : closer]
+    if token.word == "(" and stumble.keyword == "constraint" and stumble.after.kind == "number":
+        hint = f'write `constraint {stumble.name} "({render(written)})":`'
+        return stumble.mend(
+            "E057", "an equation's number starts its description", (here, closer + 1), hint=hint
+        )
     is_explicit = any(token.word == "in" for token in written)
     if stumble.keyword == "set" and not is_explicit:
         return None

@@ -104,6 +104,8 @@ def variable_form(stumble: Stumble) -> Mistake | None:
     if keyword in ("var", "param", "set") and is_second:
         hint = f"write `{keyword} {stumble[1].text} ...` and `{keyword} {token.text} ...`"
         return stumble.say("E057", f"each `{keyword}` declares one name", hint)
+    if keyword in ("var", "param") and token.word == "and" and stumble.after.word in COMPARATORS:
+        return stumble.mend("E057", "a comma parts two bounds", (here, here + 1), ",")
     if keyword == "data" and stumble.rule == "statement" and here == 2 and token.word == "[":
         key = render(tokens[3 : stumble.find(3)])
         hint = f"write `data {stumble[1].text} = {{{f'({key})' if ',' in key else key}: value, ...}}`"
@@ -116,12 +118,15 @@ def separator(stumble: Stumble) -> Mistake | None:
     here, token, tokens = stumble.position, stumble.token, stumble.tokens
     if stumble.wants_operator or stumble.wants_operand or token.kind == "end" or token.starts_statement:
         return None
+    if stumble.before.word in ("each", "all", "every") and stumble[here - 2].word == "for":
+        message, hint = f"`for` takes no `{stumble.before.text}`", f"write `for {token.text}`"
+        return stumble.mend("E055", message, (here - 1, here), hint=hint, at=stumble.before.span)
     first = here - (stumble.before.word == ":" and stumble.expected == {"NAME"})
     replaces = stumble[first].word in (":", "=", "==", "in", "of")
     if not replaces and stumble.keyword in ("param", "set", "var") and token.kind == "name":
         return None
     start = 0 if stumble.opener is None else first - 1
-    for word in ("=", ",", "in", "from", ":"):
+    for word in ("=", ",", "in", ":", *["from"] * (token.kind == "string" and stumble.keyword == "data")):
         if word == "," and (replaces or stumble[here + 1].word not in (",", "in", *")]")):
             continue
         if word == "in" and not (stumble.bracket or stumble.keyword == "index"):

@@ -139,6 +139,8 @@ def bare_members(stumble: Stumble) -> Mistake | None:
     here, token = stumble.position, stumble.token
     if stumble.bracket or END not in stumble.expected or stumble[here - 2].word not in ("=", "in"):
         return None
+    if stumble.before.touches(token) and token.word != ",":
+        return None
     items = [item for item in stumble.tokens[here - 1 : stumble.end] if item.word != ","]
     if len(items) < 2 or any(item.kind not in ("name", "number", "string") for item in items):
         return None

@@ -93,6 +93,9 @@ def missing_operator(stumble: Stumble) -> Mistake | None:
             return stumble.say(
                 "E054", "a colon or a comma is missing here", "write `{key: value, ...}` or `{a, b}`", at
             )
+        if stumble.bracket == "{" and before.kind == token.kind == "name" and not token.starts_line:
+            hint = f'write `"{before.text} {token.text}"` for one member, or part two with a comma'
+            return stumble.say("E054", "quotes or a comma are missing here", hint)
         return stumble.mend("E054", "a comma is missing here", pair, [before], ",", [token], at=at)
     if not stumble.wants_operator or (stumble.rule == "setting" and token.kind == before.kind == "name"):
         return None

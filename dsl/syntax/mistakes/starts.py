@@ -9,6 +9,7 @@ from rmsdsl.dsl.syntax.mistakes.stumble import COMPARATORS, Mistake, Stumble, re
 from rmsdsl.dsl.syntax.vocabulary import COMMANDS, STATEMENTS
 
 _PHRASES = ("s . t .", "s . t", "subject to", "subj to", "such that")
+_OBJECTIVES = ("minimize", "maximize")
 _LOOPS = ("for", "forall", "∀")
 _ALL = "set, index, param, var, let, minimize, maximize, constraint, check, data"
 
@@ -66,7 +67,7 @@ def foreign_start(stumble: Stumble) -> Mistake | None:
 def unquoted_argument(stumble: Stumble) -> Mistake | None:
     """`include plant.rms`, `data from costs.csv` and `model Lot sizing`."""
     here = stumble.position
-    if stumble.expected != {"STRING"} or stumble.token.starts_line:
+    if stumble.expected != {"STRING"} or stumble.token.starts_line or stumble.before.touches(stumble.token):
         return None
     stop = next(
         n for n in range(here + 1, len(stumble.tokens)) if stumble[n].starts_line or stumble.reads(n, ";")
@@ -84,7 +85,7 @@ def _misspelt(stumble: Stumble, length: int, meant: str) -> Mistake:
     span = stumble.span(0, length)
     message = f"`{span.text}` is not a keyword"
     stop = length + (stumble[length].word == ":")
-    if stumble[stop].starts_line and meant not in ("minimize", "maximize"):
+    if stumble[stop].starts_line and meant not in _OBJECTIVES:
         hint = f"remove this heading, and start each statement under it with `{meant}`"
         if (
             meant == "constraint"
@@ -94,7 +95,7 @@ def _misspelt(stumble: Stumble, length: int, meant: str) -> Mistake:
             return stumble.mend("E008", message, (0, stop), meant, hint=hint, at=span)
         return stumble.mend("E008", message, (0, stop), hint=hint, at=span)
     found = stumble.mend("E008", message, (0, length), meant, at=span)
-    is_guess = meant in ("include", "model") or stumble[length].kind != "name"
+    is_guess = meant in ("include", "model") or (stumble[length].kind != "name" and meant not in _OBJECTIVES)
     return Mistake(found.diagnostic) if is_guess else found
 
 

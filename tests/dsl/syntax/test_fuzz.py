@@ -60,6 +60,33 @@ WORDS = [
     ),
     *("\ns.t. ", "sum", "sum_i", "forall", "then", "where", "binary", "text", "from", "next", "round", "log"),
 ]
+KINDS = [
+    [
+        "0",
+        "1",
+        "2",
+        "3",
+        "40",
+        "99",
+        "(-1)",
+        "0.5",
+        "1e308",
+        "1e-320",
+        "inf",
+        "(-inf)",
+        "cap",
+        "T",
+        "(T > 1)",
+    ],
+    ["+", "-", "*", "/", "//", "%", "^"],
+    ["<=", ">=", "==", "!=", ">"],
+    ["sum", "prod", "min", "max", "any", "all"],
+    ["abs", "floor", "round", "sqrt", "exp", "log"],
+    ["make", "stock", "on", "demand", "rest"],
+    ["diff", "union", "inter"],
+    ["int", "binary", "real"],
+    ["first", "last", "card"],
+]
 
 
 def mutated(text, chance):
@@ -72,6 +99,15 @@ def mutated(text, chance):
         edits = ["", word, other, word + blank + pieces[at], pieces[at] + blank + word, chance.choice(alike)]
         pieces[at] = chance.choice([*edits, chance.choice(alike or [""]), chance.choice(alike)])
     return "".join(pieces[: chance.choice([None] * 9 + [chance.choice(solid)])])
+
+
+def reworded(text, chance):
+    """With some words exchanged for others of their kind, so that most results reach the grounder."""
+    pieces = re.findall(r'"[^"\n]*"|\w+|[<>=!]=|=>|\.\.|//|\s+|.', text)
+    places = [(n, kind) for n, piece in enumerate(pieces) for kind in KINDS if piece in kind]
+    for at, kind in chance.sample(places, min(len(places), chance.randint(1, 3))):
+        pieces[at] = chance.choice(kind)
+    return "".join(pieces)
 
 
 def seeds():
@@ -92,7 +128,14 @@ def test_the_main_seed_is_sound(tmp_path):
     assert check_files(tmp_path / "m.rms", (), (), 100_000).size
 
 
-@pytest.mark.parametrize("runs", [150, pytest.param(10_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("runs", [40, pytest.param(3000, marks=pytest.mark.slow)])
+def test_a_reworded_model_gives_a_result_or_diagnostics(runs, tmp_path):
+    chance = random.Random(runs)
+    for _ in range(runs):
+        assert_is_judged(reworded(LOT_SIZING, chance), tmp_path / "m.rms")
+
+
+@pytest.mark.parametrize("runs", [120, pytest.param(10_000, marks=pytest.mark.slow)])
 def test_a_mutated_model_gives_a_result_or_diagnostics(runs, tmp_path):
     chance, texts = random.Random(runs), seeds()
     for _ in range(runs):

@@ -212,7 +212,14 @@ CASES = [
     ("var w[3] >= 0", "E055", "`w[i in 1..3]`"),
     ("var w[i][j] >= 0", "E056", "`w[i, j]`"),
     ("var w[m] >= 0", "E020", "`m in SET`"),
+    ("minimize cost: sum(x[i] for each i in I)", "E055", "`for i`"),
+    ("minimize cost: sum(for i in I: x[i])", "E055", "`sum(x[i] for i in I)`"),
+    ("minimize cost[i]: x[i]", "E055", "`sum(... for i)`"),
+    ("constraint cap (3): y <= 1", "E057", '`constraint cap "(3)":`'),
+    ("var w >= 0 and <= 4", "E057", "`,`"),
+    ("var w[i, ] >= 0", "E001", "a name"),
     # Sets and data
+    ("set S = {New York, Boston}", "E054", '`"New York"`'),
     ("set S = [1, 2]", "E058", "`{1, 2}`"),
     ("set S = 1, 2, 3", "E058", "`{1, 2, 3}`"),
     ("set S = (1, 2, 3)", "E015", "`{1, 2, 3}`"),
@@ -263,6 +270,11 @@ s.t. cap: sum {p in P} x[p] = capacity;
 def test_a_false_start_neither_spoils_the_statement_before_nor_hides_the_next():
     text = "var x[i in 1..2] >= 0\ns.t. a: x[1] <=\ns.t. b: x[1, 2] <= 1\nconstraint c: x <= 1"
     assert places(text) == [(2, "E008"), (2, "E001"), (3, "E008"), (3, "E014"), (4, "E014")]
+
+
+def test_each_line_of_an_lp_file_is_named():
+    text = "var y\nmin: 3 y\nsubject to\n  y <= 3\n  2 * y >= 1\nM = 3\nN = 4"
+    assert places(text) == [(2, "E008"), (2, "E057"), (2, "E054"), *((line, "E008") for line in range(3, 8))]
 
 
 def test_a_misspelt_keyword_still_declares_its_name():
