@@ -97,6 +97,9 @@ def command(
     problem = inputs.load()._problem
     problem.protect_inputs(outputs)
     solution = _solved(problem, objective, options, explain, fix)
+    if solution.stopped_by == "interrupt" and sys.stderr.isatty():
+        # The terminal has echoed ^C on this line.
+        click.echo(err=True)
     show_warnings(solution.diagnostics)
     if not as_json:
         _print(solution, show_all)

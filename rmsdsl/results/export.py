@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rmsdsl.results.solution import Solution
 
 SUFFIXES = (".csv", ".xlsx", ".json")
+_SHEET_ROWS, _SHEET_NAME = 1_048_576, 31
 
 # A spreadsheet runs a cell that starts like this, unless it is a plain number.
 _FORMULA = r"^'*(?:[\t\r]|\s*[=+\-@])"
@@ -89,9 +90,6 @@ def _texts(cells: Cells) -> pl.Series:
     return numbers if cells.texts is None else numbers.fill_null(cells.texts)
 
 
-_SHEET_ROWS, _SHEET_NAME = 1_048_576, 31
-
-
 def _write_workbook(solution: Solution, path: Path) -> None:
     """A sheet `summary` for all that has no index, and one for each other table, laid out like data."""
     import xlsxwriter
@@ -102,7 +100,7 @@ def _write_workbook(solution: Solution, path: Path) -> None:
     with replacing(path) as stream, xlsxwriter.Workbook(stream, plain) as book:
         bold, taken = book.add_format({"bold": True}), {"history"}
 
-        def add_sheet(title: str, headings: tuple[str, ...], rows: list[tuple[object, ...]]) -> None:
+        def add_sheet(title: str, headings: tuple[str, ...], rows: Sequence[Sequence[object]]) -> None:
             short = title[: _SHEET_NAME - 4] if len(title) > _SHEET_NAME else title
             # Excel does not tell `x` from `X`.
             name = short + ir.fresh_name(short.casefold(), taken).removeprefix(short.casefold())
@@ -116,7 +114,7 @@ def _write_workbook(solution: Solution, path: Path) -> None:
             sheet.freeze_panes(1, 0)
             sheet.autofit()
 
-        add_sheet("summary", ("kind", "name", "value"), list(scalars))
+        add_sheet("summary", ("kind", "name", "value"), scalars)
         for kind, values in tables:
             if len(values.cells) >= _SHEET_ROWS:
                 message = f"`{values.name}` has {len(values.cells):,} entries, more than a sheet holds"

@@ -97,7 +97,7 @@ def _of_constraint(instance: Instance, constraint: ir.Constraint, point: Floats)
     active, *columns = instance.evaluate(domain, [applies, *constraint.sides, *letters], point)
     sides, keys = columns[: len(constraint.sides)], columns[len(constraint.sides) :]
     for left, right in pairwise(side.numbers for side in sides):
-        for row in np.flatnonzero(_fails(left, constraint.sense, right) & (active.numbers == 1)):
+        for row in np.flatnonzero(_fails(left, constraint.sense, right) & (active.numbers == 1)).tolist():
             key = tuple(column[row] for column in keys)
             yield _violation(constraint, key, "constraint", left[row], constraint.sense, right[row])
 

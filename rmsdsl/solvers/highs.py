@@ -17,7 +17,7 @@ from rmsdsl.solvers.running import run_interruptibly
 
 def solve(request: Request) -> Outcome:
     matrix, watch = request.matrix, request.watch
-    highs = loaded(matrix)
+    highs = _loaded(matrix)
     _configure(highs, request)
     if request.start is not None and matrix.integer.any():
         highs.setSolution(matrix.column_count, np.arange(matrix.column_count, dtype=np.int32), request.start)
@@ -49,9 +49,9 @@ def solve(request: Request) -> Outcome:
     return replace(_outcome(highs, matrix), interrupted=interrupted)
 
 
-def loaded(matrix: Matrix) -> highspy.Highs:
+def _loaded(matrix: Matrix) -> highspy.Highs:
     """A silent HiGHS that holds the matrix."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     costs, constant, sense = np.zeros(matrix.column_count), 0.0, highspy.ObjSense.kMinimize
     for goal in matrix.goals[:1]:

@@ -13,7 +13,8 @@ from rmsdsl.dsl.matrix import Goal, Matrix, Rows
 def entries_of(rows: Rows, chosen: Ints) -> Ints:
     """The positions in `rows.values` of the entries of some rows."""
     counts = rows.starts[chosen + 1] - rows.starts[chosen]
-    return np.repeat(rows.starts[chosen] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+    shifts: Ints = np.repeat(rows.starts[chosen] - (np.cumsum(counts) - counts), counts)
+    return shifts + np.arange(len(shifts))
 
 
 def columns_of(matrix: Matrix, columns: Ints) -> Ints:

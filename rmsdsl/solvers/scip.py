@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyscipopt
+from pyscipopt.scip import PY_SCIP_EVENTTYPE, PY_SCIP_PARAMSETTING, PY_SCIP_STAGE
 
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.matrix import Matrix
@@ -41,7 +41,7 @@ def solve(request: Request) -> Outcome:
 
 def _interrupt(scip: Any) -> None:
     """Between these stages SCIP takes the request for an error."""
-    if scip.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
+    if scip.getStage() in (PY_SCIP_STAGE.PRESOLVING, PY_SCIP_STAGE.SOLVING):
         scip.interruptSolve()
 
 
@@ -60,8 +60,8 @@ def _configure(scip: Any, request: Request) -> None:
         scip.setParam("misc/allowstrongdualreds", False)
     if matrix.problem_class == "LP":
         # SCIP has duals only for rows that reach its LP solver unchanged.
-        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setPresolve(PY_SCIP_PARAMSETTING.OFF)
+        scip.setHeuristics(PY_SCIP_PARAMSETTING.OFF)
         scip.disablePropagation()
 
 
@@ -70,7 +70,7 @@ def _follow(scip: Any, watch: Callable[[Standing], None]) -> None:
         best = finite(model.getSolObjVal(model.getBestSol())) if model.getNSols() else None
         watch(Standing(best, finite(model.getDualbound()), model.getNNodes()))
 
-    kinds = pyscipopt.SCIP_EVENTTYPE
+    kinds = PY_SCIP_EVENTTYPE
     scip.attachEventHandlerCallback(on_event, [kinds.BESTSOLFOUND, kinds.NODESOLVED])
 
 

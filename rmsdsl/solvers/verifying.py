@@ -44,7 +44,8 @@ def tidied(matrix: Matrix, point: Floats) -> Floats:
         np.clip(np.where(rounded, whole, point), matrix.lower, matrix.upper) + 0.0
         for rounded in (matrix.integer, matrix.integer | (np.abs(point - whole) < _NOISE))
     )
-    return neat if np.array_equal(plain, neat) or not broken_rows(matrix, neat).any() else plain
+    best: Floats = neat if np.array_equal(plain, neat) or not broken_rows(matrix, neat).any() else plain
+    return best
 
 
 def same_objective(matrix: Matrix, claimed: float, actual: float) -> bool:

@@ -1,5 +1,6 @@
 import json
 
+import polars as pl
 import pytest
 
 import rmsdsl
@@ -111,3 +112,16 @@ def test_wrong_files(tmp_path, name, text, code):
         code,
         str(tmp_path / name),
     )
+
+
+def test_a_nonlinear_model_gives_way_least():
+    """With a side of 2, the other can bring the area only to 6."""
+    model = rmsdsl.loads("var a >= 0  var b >= 0, <= 3  minimize f: a + b  constraint area: sqrt(a * b) >= 3")
+    solution = model.solve(fix={"a": 2})
+    assert solution.objective == pytest.approx(5, abs=1e-4)
+    assert broken(solution) == [("constraint", "area", (), pytest.approx(6**0.5, abs=1e-4), ">=", 3)]
+
+
+def test_an_ordinary_workbook(tmp_path):
+    pl.DataFrame({"t": [1, 3], "on": [1, 1]}).write_excel(tmp_path / "plan.xlsx")
+    assert rmsdsl.loads(MODEL).solve(fix=tmp_path / "plan.xlsx").objective == 70
