@@ -12,7 +12,6 @@ import pytest
 
 import rmsdsl
 from rmsdsl.solvers import Options, solve_matrix
-from rmsdsl.solvers.highs import loaded
 
 DECLARATIONS = """
 set I = 1..3
@@ -88,20 +87,34 @@ def _points(matrix, text, most):
 
 def _optimiser(matrix):
     """A function from the values of some columns to the optimum over the others, or None if infeasible."""
-    highs = None if matrix.nonlinear else loaded(matrix)
+    highs = None if matrix.nonlinear else _highs(matrix)
 
     def optimum(point):
-        columns, values = np.array(list(point), np.int32), np.array(list(point.values()))
+        lower, upper = matrix.lower.copy(), matrix.upper.copy()
+        lower[list(point)] = upper[list(point)] = list(point.values())
         if highs is None:
-            lower, upper = matrix.lower.copy(), matrix.upper.copy()
-            lower[columns] = upper[columns] = values
-            return solve_matrix(replace(matrix, lower=lower, upper=upper), Options()).objective
-        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
-        highs.changeColsBounds(len(columns), columns, values, values)
+            outcome = solve_matrix(replace(matrix, lower=lower, upper=upper), Options())
+            assert outcome.status in ("optimal", "infeasible")
+            return outcome.objective
+        highs.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
         highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            return None
-        assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return highs.getObjectiveValue()
+        status = highs.modelStatusToString(highs.getModelStatus())
+        assert status in ("Optimal", "Infeasible")
+        return highs.getObjectiveValue() + matrix.goals[0].constant if status == "Optimal" else None
 
     return optimum
+
+
+def _highs(matrix):
+    """One solver for all points, since setting one up costs more than such a solve."""
+    highs, rows, goal = highspy.Highs(), matrix.rows, matrix.goals[0]
+    highs.silent()
+    highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.addVars(matrix.column_count, matrix.lower, matrix.upper)
+    highs.changeColsIntegrality(matrix.column_count, np.arange(matrix.column_count), matrix.integer)
+    highs.changeColsCost(len(goal.columns), goal.columns, goal.values)
+    highs.changeObjectiveSense(highspy.ObjSense.kMaximize if goal.maximize else highspy.ObjSense.kMinimize)
+    limits = matrix.row_lower, matrix.row_upper
+    highs.addRows(len(rows), *limits, len(rows.values), rows.starts[:-1], rows.columns, rows.values)
+    return highs

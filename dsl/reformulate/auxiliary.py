@@ -82,5 +82,12 @@ class Auxiliaries:
                     lambda end: definitions.named("most", f"the greatest value of {text}", end)
                 ),
             )
-        variable = definitions.variable("", f"stands in for {quoted(meaning.span)}", None, **limits)
+        # Knowing that a value is whole lets a solver round its bound.
+        kind = "int" if not is_switch and self._is_product_of_integers(meaning) else "real"
+        variable = definitions.variable("", f"stands in for {quoted(meaning.span)}", type=kind, **limits)
         return Auxiliary(meaning, variable, definitions)
+
+    def _is_product_of_integers(self, term: ir.Expr) -> bool:
+        if not (isinstance(term, ir.Binary) and isinstance(term.right, ir.VarRef)):
+            return False
+        return getattr(self.ledger.facts.declarations[term.right.name], "type", "") == "int"

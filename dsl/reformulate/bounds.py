@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import error
+from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES
 from rmsdsl.dsl.reformulate import algebra
 from rmsdsl.dsl.reformulate.algebra import choose, compare, is_infinite, literal, number
 from rmsdsl.dsl.reformulate.facts import POSITIVE, Facts
@@ -22,6 +24,14 @@ class Bounds:
     auxiliaries: dict[str, Interval] = field(default_factory=dict)
 
     def of(self, expr: ir.Expr) -> Interval:
+        interval = self._of(expr)
+        # A coefficient of unknown sign repeats both ends, so nesting many doubles the size each time.
+        if interval.upper.value.node_count > MAX_EXPRESSION_NODES:
+            hint = "declare the signs of its coefficients, or use a variable for one of its parts"
+            raise error("E003", "the bounds of this expression grow too long to write", expr.span, hint)
+        return interval
+
+    def _of(self, expr: ir.Expr) -> Interval:
         if not expr.has_variables:
             return Interval.point(expr)
         if self.facts.is_switch(expr):

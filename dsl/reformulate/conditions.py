@@ -25,18 +25,32 @@ def _conjuncts(condition: ir.Expr) -> list[ir.Expr]:
     return [condition]
 
 
-def data_first(choice: ir.If) -> ir.If:
-    """`a if t > 1 and y else b` as a choice by data around one by variables, so that `t > 1` guards `a`."""
-    branches = choice.then, choice.otherwise
-    for condition, (then, otherwise) in (
-        (choice.condition, branches),
-        (opposite(choice.condition), branches[::-1]),
-    ):
-        data, rest = split(condition)
-        if data and rest:
-            inner = ir.If(joined("and", rest), then, otherwise, span=choice.span)
-            return ir.If(joined("and", data), inner, otherwise, span=choice.span)
-    return choice
+def with_guarded_branches(choice: ir.If) -> ir.If:
+    """In `a if t > 1 and y else b` a solver needs `a` for either value of y, but only where `t > 1`."""
+
+    def guarded(branch: ir.Expr, condition: ir.Expr) -> ir.Expr:
+        guard = _possible(condition)
+        return choose(guard, branch, number(0, branch)) if guard else branch
+
+    then = guarded(choice.then, choice.condition)
+    return replace(choice, then=then, otherwise=guarded(choice.otherwise, opposite(choice.condition)))
+
+
+def _possible(condition: ir.Expr) -> ir.Expr | None:
+    """What the data must meet for the condition to be able to hold, if anything."""
+    if not condition.has_variables:
+        return condition
+    match condition:
+        case ir.Not(ir.Logical(word, operands)):
+            needs_all, operands = word == "or", tuple(map(opposite, operands))
+        case ir.Logical(word, operands):
+            needs_all = word == "and"
+        case _:
+            return None
+    guards = [guard for guard in map(_possible, operands) if guard]
+    if needs_all:
+        return joined("and", guards) if guards else None
+    return joined("or", guards) if len(guards) == len(operands) else None
 
 
 def truth(facts: Facts, condition: ir.Expr) -> ir.Expr:

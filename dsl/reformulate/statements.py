@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
 from typing import TypeVar
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting, error
 from rmsdsl.dsl.reformulate import conditions
 from rmsdsl.dsl.reformulate.algebra import is_infinite
 from rmsdsl.dsl.reformulate.definitions import Ledger
@@ -38,7 +39,7 @@ def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
     errors: list[Diagnostic] = []
     for row in rows:
         notes, added = len(rewriter.ledger.notes), len(rewriter.statements)
-        with collecting(errors):
+        with collecting(errors), _refusing_depth(row):
             parts = () if _is_ready(row) else _rewrite(rewriter, row, exact_objectives)
             if len(rewriter.ledger.notes) > notes:
                 rewritten[row.name] = parts
@@ -47,6 +48,16 @@ def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
     if errors:
         raise ModelError(*errors)
     return _assemble(model, rewriter, rewritten) if rewritten else model
+
+
+@contextmanager
+def _refusing_depth(row: Row) -> Iterator[None]:
+    """Conditions become deeper as products, so the resolver's limit on nesting does not cover them."""
+    try:
+        yield
+    except RecursionError:
+        message = f"`{row.name}` is nested too deeply to be made linear"
+        raise error("E003", message, row.name_span, "use a variable for one of its parts") from None
 
 
 def _is_ready(row: Row) -> bool:

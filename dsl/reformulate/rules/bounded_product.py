@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from rmsdsl.dsl.reformulate.rewriter import Rewriter
 
 
-def rewrite(rewriter: Rewriter, switch: ir.VarRef, amount: ir.Expr, site: Site, span: Span) -> ir.Expr:
-    """`amount` is linear."""
+def rewrite(rewriter: Rewriter, switch: ir.Expr, amount: ir.Expr, site: Site, span: Span) -> ir.Expr:
+    """Both are linear, and `switch` takes only 0 and 1."""
     auxiliary, reference = rewriter.auxiliaries.use(ir.Binary("*", switch, amount, span=span), site)
     message = f"a binary times a bounded expression in {quoted(span)} becomes the variable `{reference.name}`"
     rewriter.ledger.note("N302", message, span)

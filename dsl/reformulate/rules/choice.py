@@ -1,4 +1,4 @@
-"""`a if c else b`, with c a condition on binaries, is `b + c * (a - b)`."""
+"""`a if c else b`, with c a condition on binaries, is `c * a + (1 - c) * b`."""
 
 from __future__ import annotations
 
@@ -6,14 +6,11 @@ from typing import TYPE_CHECKING
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate import conditions
-from rmsdsl.dsl.reformulate.algebra import (
-    add,
-    multiply,
-    subtract,
-)
+from rmsdsl.dsl.reformulate.algebra import add, complement, multiply
 from rmsdsl.dsl.reformulate.defined import require_defined
 from rmsdsl.dsl.reformulate.definitions import quoted
-from rmsdsl.dsl.reformulate.rules import products
+from rmsdsl.dsl.reformulate.facts import is_linear
+from rmsdsl.dsl.reformulate.rules import bounded_product
 from rmsdsl.dsl.reformulate.site import Push, Site
 
 if TYPE_CHECKING:
@@ -22,11 +19,14 @@ if TYPE_CHECKING:
 
 def rewrite(rewriter: Rewriter, expr: ir.If, site: Site, push: Push) -> ir.Expr:
     holds = rewriter.rewrite(conditions.truth(rewriter.facts, expr.condition), site, Push.BOTH)
-    for branch in (expr.then, expr.otherwise):
+    parts = []
+    for gate, branch in ((holds, expr.then), (complement(holds), expr.otherwise)):
         require_defined(rewriter, branch, site)
-    then, otherwise = (rewriter.rewrite(branch, site, push) for branch in (expr.then, expr.otherwise))
-    rewriter.ledger.note("N306", f"{quoted(expr.span)} becomes a product with its condition", expr.span)
-    step = subtract(then, otherwise)
-    if step.has_variables:
-        return add(otherwise, products.multiplied(rewriter, [holds, step], site, expr.span))
-    return add(otherwise, multiply(step, holds))
+        value = rewriter.rewrite(branch, site, push)
+        # The gate is not multiplied out: in a chain of choices that would double the terms at each link.
+        if value.has_variables and is_linear(value):
+            parts.append(bounded_product.rewrite(rewriter, gate, value, site, expr.span))
+        else:
+            parts.append(multiply(value, gate))
+    rewriter.ledger.note("N306", f"{quoted(expr.span)} becomes products with its condition", expr.span)
+    return add(*parts)

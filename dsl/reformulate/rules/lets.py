@@ -1,4 +1,4 @@
-"""Runs first: writes named expressions out and brings guards to the front, for the other rules to see."""
+"""Runs first: writes out named expressions, and the guards within conditions, for the other rules to see."""
 
 from __future__ import annotations
 
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 def written_out(rewriter: Rewriter, expr: ir.Expr, site: Site) -> ir.Expr:
     if not expr.has_variables:
         return expr
-    if isinstance(expr, ir.If):
-        expr = conditions.data_first(expr)
+    if isinstance(expr, ir.If) and expr.condition.has_variables:
+        expr = conditions.with_guarded_branches(expr)
     if not isinstance(expr, ir.LetRef):
         return site.descend(expr, lambda part, at: written_out(rewriter, part, at))
     domain = rewriter.facts.declarations[expr.name].domain

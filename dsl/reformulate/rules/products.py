@@ -16,7 +16,7 @@ from rmsdsl.dsl.reformulate.algebra import (
     number,
     product,
 )
-from rmsdsl.dsl.reformulate.facts import has_kinks, is_linear
+from rmsdsl.dsl.reformulate.facts import has_kinks, is_linear, variable_parts
 from rmsdsl.dsl.reformulate.rules import binary_product, bounded_product
 from rmsdsl.dsl.reformulate.site import Push, Site
 
@@ -39,7 +39,8 @@ def rewrite(rewriter: Rewriter, expr: ir.Expr, site: Site, push: Push) -> ir.Exp
             else facts.sign(product([coefficient, *others], expr), site.binders)
         )
         amounts.append(rewriter.rewrite(factor, site, push.times(sign)))
-    if len(switches) > 1 and len(factors) > 2:
+    # Two plain factors are multiplied out instead, so that `(1 - a) * b` shares the variable of `a * b`.
+    if len(switches) > 1 and (len(factors) > 2 or not all(map(_has_one_variable, switches))):
         switches = [binary_product.of_factors(rewriter, switches, site, expr.span)]
     return _scaled(coefficient, multiplied(rewriter, switches + amounts, site, expr.span))
 
@@ -99,6 +100,10 @@ def _termwise(
     if isinstance(linear, ir.Binary):
         return linear.map(lambda part: _termwise(part, factor, site, times) if part.has_variables else part)
     return site.descend(linear, lambda part, at: _termwise(part, factor, at, times))
+
+
+def _has_one_variable(expr: ir.Expr) -> bool:
+    return sum(isinstance(part, ir.VarRef) for part in variable_parts(expr)) == 1
 
 
 def _factors(expr: ir.Expr) -> tuple[ir.Expr, list[ir.Expr]]:

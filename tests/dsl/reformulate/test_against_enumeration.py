@@ -1,10 +1,9 @@
 """Every rule keeps the value of a term, and the points that a constraint allows."""
 
 import pytest
+from enumeration import assert_same_points, assert_same_values, grounded_with
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from enumeration import assert_same_points, assert_same_values, grounded_with
 
 PRODUCTS = [
     "a * b",
@@ -60,6 +59,8 @@ CHOICES = [
     "sum(1 if i == 1 or y[i] else v[i - 1] for i in I)",
     "max(x, 0) if a or b else abs(x)",
     "(a == 0) * x",
+    "sum(v[i - 1] if i == 2 and a or i == 3 and b else x for i in I)",
+    "1 if a else 2 if b else d",
 ]
 NONLINEAR = [
     "exp(a * x)",

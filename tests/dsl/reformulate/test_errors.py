@@ -94,3 +94,10 @@ def test_each_statement_reports_its_own_mistake():
 def test_a_huge_big_m_is_warned_of(bound, is_warned):
     check = rmsdsl.loads(f"var a: binary\nvar x >= 0, <= {bound}\nminimize o: a * x").check()
     assert ("W301" in [each.code for each in check.diagnostics]) == is_warned
+
+
+def test_bounds_that_would_grow_without_end_are_refused():
+    expression = "x"
+    for _ in range(24):
+        expression = f"c[1] * ({expression} + x)"
+    assert [found.code for found in errors_of(f"{HEADER}constraint r: a => {expression} <= 1")] == ["E003"]

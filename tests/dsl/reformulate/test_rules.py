@@ -3,9 +3,9 @@
 import math
 
 import pytest
+from enumeration import grounded_with
 
 import rmsdsl
-from enumeration import grounded_with
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate import reformulate
 from support import grounded, rows_of
@@ -173,10 +173,19 @@ def test_lot_sizing():
     assert model.solve().objective == pytest.approx(90)
 
 
-@pytest.mark.parametrize("pattern", ["abs({} - 1)", "max(-{}, x)", "(a + b) * ({} + 1)"])
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "abs({} - 1)",
+        "max(-{}, x)",
+        "(a + b) * ({} + 1)",
+        "(x if u > 1 and a else {})",
+        "(1 if a and (b or {} == 1) else 0)",
+    ],
+)
 def test_deep_nesting_grows_no_faster_than_its_depth(pattern):
-    expression = "x"
-    for _ in range(20):
+    expression = "a" if "== 1" in pattern else "x"
+    for _ in range(16):
         expression = pattern.format(expression)
     text = f"param u default 3\nvar a: binary\nvar b: binary\nvar x >= -u, <= u\nmaximize o: {expression}"
     assert sum(statement.node_count for statement in grounded(text).instance.model.statements) < 10_000

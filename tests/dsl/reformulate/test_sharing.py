@@ -51,7 +51,7 @@ def auxiliaries(statements):
         ),
         ("minimize o: max(x[t] for t)\nconstraint c: max(x[s] for s) <= 4", {"max_x": [()]}),
         (
-            "constraint c: y[1] * z[1] <= 0\nset Late within T = {3}\nconstraint d[t in Late]: y[t] * z[t] <= 0",
+            "minimize o: y[1] * z[1]\nset Late within T = {3}\nconstraint d[t in Late]: y[t] * z[t] <= 0",
             {"y_z": [(1,), (3,)]},
         ),
     ],
