@@ -88,7 +88,7 @@ def test_a_solve_that_always_kills_its_worker_is_a_row(monkeypatch):
     assert (row.status, row.diagnostics[0].code) == ("error", "E633")
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)])
 def test_an_ended_sweep_leaves_its_results_and_no_workers(ending, tmp_path):
     (tmp_path / "model.rms").write_text(SLOW)
     (tmp_path / "cases.csv").write_text("n,hard\n1,0\n2,1\n3,0\n4,0\n")
