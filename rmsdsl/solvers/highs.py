@@ -87,8 +87,9 @@ def _configure(highs: highspy.Highs, request: Request) -> None:
     if options.threads:
         highs.setOptionValue("threads", options.threads)
     if request.strict:
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-10)
-        highs.setOptionValue("primal_feasibility_tolerance", 1e-10)
+        # At 1e-10, the least that it accepts, HiGHS can loop for ever on rows of large numbers.
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+        highs.setOptionValue("primal_feasibility_tolerance", 1e-9)
 
 
 def _outcome(highs: highspy.Highs, matrix: Matrix) -> Outcome:

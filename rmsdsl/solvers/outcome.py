@@ -75,7 +75,7 @@ Watch = Callable[[Standing | str], None]
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """One run of a back end. `strict` asks for the tightest tolerances that the solver has.
+    """One run of a back end. `strict` asks for much tighter tolerances.
 
     A back end may answer `unbounded` for a model that it knows only to be unbounded or infeasible.
     """

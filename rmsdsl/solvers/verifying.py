@@ -9,7 +9,7 @@ from rmsdsl.dsl.matrix import Matrix
 
 # A little over the solvers' own tolerance, plus what adding up large terms may lose.
 _ABSOLUTE = 2e-6
-_RELATIVE = 1e-11
+_RELATIVE = 1e-13
 _NOISE = 1e-11
 _ROUNDING = 1e-7
 

@@ -157,3 +157,9 @@ def test_options_and_outcomes_can_be_pickled():
 def test_wrong_options_are_refused(options):
     with pytest.raises(ValueError, match="must be"):
         Options(**options)
+
+
+@both_solvers
+def test_a_row_of_large_numbers_is_not_broken_by_one(solver):
+    outcome = solved("var n: int >= 0  maximize f: n  constraint c: 1e11 * n <= 3e11 - 1", solver)
+    assert outcome.objective in (2, None)
