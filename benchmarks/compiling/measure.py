@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 # A run longer than this is made once: its noise is small beside it.
-_REPEAT_BELOW_SECONDS = 8
+_REPEAT_BELOW_SECONDS = 5
 
 
 @dataclass(frozen=True)

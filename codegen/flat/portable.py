@@ -74,7 +74,7 @@ class Constraints:
     def senses(self, words: Ids) -> Ids:
         """For each row, one of the words for equal, at least, at most and free."""
         steps = np.not_equal(self.lower, self.upper), np.isinf(self.lower), self.free
-        senses: Ids = words.take(np.add.reduce(steps, dtype=np.uint8))
+        senses: Ids = words[np.add.reduce(steps, dtype=np.uint8)]
         return senses
 
 
