@@ -26,6 +26,7 @@ BackEnd = Callable[[Request], Outcome]
 
 # Even after the time limit, a solution is worth this long to mend.
 _MENDING_SECONDS = 5.0
+_MOST_BRANCHES = 15
 
 
 def solve_matrix(
@@ -75,6 +76,7 @@ class _Solve:
     began: float
     watch: Callable[[Standing], None] | None
     interrupted: bool = False
+    branches: int = 0
 
     def checked(self, matrix: Matrix, start: Floats | None = None) -> Outcome:
         outcome = self._run(matrix, start)
@@ -129,8 +131,39 @@ class _Solve:
                 completed = found
                 if found.status == again.status:
                     return found
+        if (
+            again.status == "optimal"
+            and again.point is not None
+            and (best := self._branched(matrix, again.point))
+        ):
+            return best
         outcome = completed or Outcome("unknown")
         return replace(outcome, timed_out=again.timed_out, diagnostics=(_leak(matrix, point, outcome),))
+
+    def _branched(self, matrix: Matrix, point: Floats) -> Outcome | None:
+        """Solve on each side of the integer that leaks most. None unless both sides are settled."""
+        rows = matrix.rows
+        is_between = matrix.integer & (point > matrix.lower) & (point < matrix.upper)
+        weights = np.bincount(rows.columns, np.abs(rows.values), len(point))[: len(point)]
+        leaks = np.abs(point - np.rint(point)) * weights * is_between
+        if not leaks.any() or self.branches >= _MOST_BRANCHES:
+            return None
+        self.branches += 1
+        chosen = np.arange(len(point)) == leaks.argmax()
+        best = Outcome("infeasible")
+        bounds = []
+        for side in (
+            replace(matrix, upper=np.where(chosen, np.floor(point), matrix.upper)),
+            replace(matrix, lower=np.where(chosen, np.ceil(point), matrix.lower)),
+        ):
+            outcome = self.checked(side)
+            if outcome.status not in ("optimal", "infeasible"):
+                return None
+            bounds += [] if outcome.bound is None else [outcome.bound]
+            if outcome.point is not None and (best.point is None or _is_better(matrix, outcome, best)):
+                best = outcome
+        weakest = max if matrix.goals and matrix.goals[0].maximize else min
+        return replace(best, bound=weakest(bounds, default=None))
 
     def _completed(self, matrix: Matrix, claimed: Outcome, point: Floats) -> Outcome | None:
         """The best point with the same integers. It is optimal only if it is as good as was claimed."""

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rmsdsl
-from rmsdsl.solvers import Options, Outcome, highs, solve_matrix
+from rmsdsl.solvers import Options, Outcome, checked, highs, solve_matrix
 from support import grounded
 
 both_solvers = pytest.mark.parametrize("solver", ["highs", "scip"])
@@ -52,6 +52,7 @@ def solved(text, solver=None, **options):
         ("var x >= 0, <= 5  maximize f: 1e25 * x", "optimal", 5e25),
         ("var x >= 1, <= 1e30  minimize f: x", "optimal", 1),
         (BIG_M.format(1e9), "optimal", 1001),
+        (BIG_M.format(1e13), "optimal", 1001),
         (
             "var x: binary  var y: binary  maximize f: x + y  constraint c: 1e7 * x + 10000001 * y <= 2e7",
             "optimal",
@@ -74,7 +75,8 @@ def test_numbers_beyond_a_solver_are_refused(text):
         solved(text)
 
 
-def test_a_leak_that_cannot_be_mended_is_not_called_optimal():
+def test_a_leak_that_cannot_be_mended_is_not_called_optimal(monkeypatch):
+    monkeypatch.setattr(checked, "_MOST_BRANCHES", 0)
     outcome = solved(BIG_M.format(1e13))
     assert (outcome.status, outcome.objective) == ("feasible", 2000)
     assert outcome.bound <= 1001
