@@ -13,11 +13,15 @@ from rmsdsl.dsl.ground.evaluator import Evaluator
 from rmsdsl.dsl.ground.frame import Frame
 from rmsdsl.dsl.ground.store import Store
 from rmsdsl.dsl.limits import MAX_SIZE
+from rmsdsl.dsl.syntax.bulk import BulkList
 
 
 def inline_table(data: ir.InlineData, model: ir.Model, role: Literal["given", "override"] = "given") -> Table:
     """The table that `data name = VALUE` or `--set` stands for."""
     evaluator, target = Evaluator(Store(model, MAX_SIZE)), model.declarations[data.name]
+    if data.bulk_at is not None:
+        bulk = BulkList(data.span.source, data.bulk_at)
+        return Table(data.name, *_split(target, tuple(map(Cells.of, bulk.columns()))), data.span, bulk, role)
 
     def atom(expr: ir.Expr) -> Atom:
         if isinstance(expr, ir.Number | ir.Text):
@@ -50,6 +54,9 @@ def inline_table(data: ir.InlineData, model: ir.Model, role: Literal["given", "o
         seen[key] = bool(new)
     width = target.arity + (target.dimension if isinstance(target, ir.SetDecl) else 1)
     cells = tuple(Cells.of(row[k] for row in rows) for k in range(width))
-    keys, values = (cells, None) if isinstance(target, ir.SetDecl) else (cells[:-1], cells[-1])
     empty = tuple(key for key, filled in seen.items() if key and not filled)
-    return Table(data.name, keys, values, data.span, RowPlaces(tuple(spans)), role, empty=empty)
+    return Table(data.name, *_split(target, cells), data.span, RowPlaces(tuple(spans)), role, empty=empty)
+
+
+def _split(target: ir.Declaration, cells: tuple[Cells, ...]) -> tuple[tuple[Cells, ...], Cells | None]:
+    return (cells, None) if isinstance(target, ir.SetDecl) else (cells[:-1], cells[-1])

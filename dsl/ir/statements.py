@@ -148,11 +148,15 @@ class Precedence(Statement):
 
 @dataclass(frozen=True)
 class InlineData:
-    """`data name = VALUE`, as pairs of subscripts and a value. No expression here refers to a name."""
+    """`data name = VALUE`, as pairs of subscripts and a value. No expression here refers to a name.
+
+    Of a long list of plain values `entries` has only the first; the list stands at `bulk_at` in the source.
+    """
 
     name: str
     entries: tuple[tuple[tuple[Expr, ...], Expr], ...]
     span: Span
+    bulk_at: int | None = None
 
 
 @dataclass(frozen=True)

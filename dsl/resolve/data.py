@@ -58,7 +58,8 @@ def data_target(
 def resolve_data(syntax: Syntax, model: ir.Model) -> ir.InlineData:
     target = data_target(model, syntax[0].text, syntax[0].span)
     entries = _entries(target, (), syntax[1], _Constants(Scope(Names())))
-    return ir.InlineData(target.name, tuple(entries), syntax.span)
+    bulk_at = int(syntax[2].text) if syntax.parts[2] else None
+    return ir.InlineData(target.name, tuple(entries), syntax.span, bulk_at)
 
 
 def resolve_setting(text: str, model: ir.Model, flag: str = "--set") -> ir.InlineData:

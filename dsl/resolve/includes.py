@@ -18,7 +18,7 @@ from rmsdsl.dsl.resolve.scope import Names
 from rmsdsl.dsl.resolve.statements import declared_names, resolve_statement
 from rmsdsl.dsl.syntax import Parsed, Syntax, parse
 from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
-from rmsdsl.dsl.text import read_source
+from rmsdsl.dsl.text import encoding_warnings, read_source
 
 # Gives the text of a file that the statement at the span asks for. It may refuse, or read an editor's buffer.
 Reader = Callable[[Path, Span | None], Source]
@@ -98,6 +98,7 @@ def resolve(
 
     complete = files.is_worth_resolving and all(mistake.code != "E003" for mistake in found)
     warnings = [*names.warnings, *(warning for syntax in sound for warning in misreadings(syntax, names))]
+    warnings += (warning for file in files.sources for warning in encoding_warnings(file))
     diagnostics = capped(in_reading_order(found + warnings, files.sources))
     kept = {id(syntax) for syntax in sound}
     left_out = (syntax for syntax in files.statements if id(syntax) not in kept and syntax.kind != "title")

@@ -53,7 +53,8 @@ def expected_after(tokens: Sequence[Token], rule: Rule) -> frozenset[str]:
     for position, token in enumerate(tokens):
         _feed(parser, token, position)
     texts = {terminal: text for text, terminal in _terminals().items()}
-    return frozenset(texts.get(name, name) for name in parser.accepts())  # type: ignore[no-untyped-call]
+    accepted = parser.accepts() - {"BULK"}  # type: ignore[no-untyped-call]
+    return frozenset(texts.get(name, name) for name in accepted)
 
 
 def _feed(parser: InteractiveParser, token: Token, position: int) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import Source, Span
+from rmsdsl.dsl.syntax.bulk import Extent
 from rmsdsl.dsl.syntax.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 
 STATEMENT_KEYWORDS = frozenset(
@@ -46,7 +47,7 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(r"""\\(["'\\])""")
 
-Kind = Literal["name", "keyword", "number", "string", "open_string", "foreign_comment", "sign", "end"]
+Kind = Literal["name", "keyword", "number", "string", "open_string", "foreign_comment", "bulk", "sign", "end"]
 
 
 class Token(NamedTuple):
@@ -70,31 +71,50 @@ class Token(NamedTuple):
         return (self.span.line, self.span.end_column) == (following.span.line, following.span.column)
 
 
-def tokenize(source: Source) -> Iterator[Token]:
-    """The tokens of a source, and then one of kind `end`."""
-    line, line_start, starts_line = 1, 0, True
+def tokenize(source: Source, lists: Sequence[Extent] = ()) -> Iterator[Token]:
+    """The tokens of a source, and then one of kind `end`.
+
+    Of each of the `lists` come only the first entry and the braces, and then a `bulk` token, whose text is
+    the list's offset.
+    """
+    text, line, line_start, starts_line = source.text, 1, 0, True
     span = Span(source, 1, 1, 1, 1)
-    for found in _TOKEN.finditer(source.text):
-        if found.lastgroup == "newline":
-            line, line_start, starts_line = line + 1, found.end(), True
-        elif found.lastgroup != "blank":
-            span = Span(source, line, found.start() - line_start + 1, line, found.end() - line_start + 1)
-            yield Token(*_plain(found.lastgroup, found[0]), span, starts_line)
-            starts_line = False
-            if found.lastgroup == "foreign_comment" and (breaks := found[0].count("\n")):
-                line, line_start = line + breaks, found.start() + found[0].rindex("\n") + 1
+    for (start, stop), skipped in zip(_stretches(text, lists), [*lists, None], strict=True):
+        for found in _TOKEN.finditer(text, start, stop):
+            if found.lastgroup == "newline":
+                line, line_start, starts_line = line + 1, found.end(), True
+            elif found.lastgroup != "blank":
+                span = Span(source, line, found.start() - line_start + 1, line, found.end() - line_start + 1)
+                yield Token(*_plain(found.lastgroup, found[0]), span, starts_line)
+                starts_line = False
+                if found.lastgroup == "foreign_comment" and (breaks := found[0].count("\n")):
+                    line, line_start = line + breaks, found.start() + found[0].rindex("\n") + 1
+        if skipped:
+            if breaks := text.count("\n", stop, skipped.stop):
+                line, line_start = line + breaks, text.rindex("\n", stop, skipped.stop) + 1
+            span = Span(source, line, skipped.stop - line_start, line, skipped.stop - line_start + 1)
+            yield Token("sign", "}", span, False)
+            yield Token("bulk", str(skipped.start), span, False)
     yield end_after(span)
+
+
+def _stretches(text: str, lists: Sequence[Extent]) -> Iterator[tuple[int, int]]:
+    starts, stops = [skipped.stop for skipped in lists], [skipped.first_stop for skipped in lists]
+    return zip([0, *starts], [*stops, len(text)], strict=True)
 
 
 def end_after(span: Span) -> Token:
     return Token("end", "", Span(span.source, span.line, span.end_column, span.line, span.end_column), True)
 
 
-def has_more_tokens(source: Source, limit: int) -> bool:
+def has_more_tokens(text: str, lists: Sequence[Extent], limit: int) -> bool:
     """Counts many times faster than `tokenize`."""
-    if len(source.text) <= limit:
+    if len(text) <= limit:
         return False
-    tokens = (found for found in _TOKEN.finditer(source.text) if found.lastgroup not in ("blank", "newline"))
+    matches = (
+        found for start, stop in _stretches(text, lists) for found in _TOKEN.finditer(text, start, stop)
+    )
+    tokens = (found for found in matches if found.lastgroup not in ("blank", "newline"))
     return next(islice(tokens, limit, None), None) is not None
 
 

@@ -3,8 +3,8 @@
 from rmsdsl.dsl.diagnostics import ModelError, Span, error
 from rmsdsl.dsl.limits import MAX_NESTING
 
-# Names, numbers and signs in one file: enough for a million values with two subscripts each.
-MAX_TOKENS = 10_000_000
+# Names, numbers and signs in one file, not counting the long lists of plain data that bulk.py reads.
+MAX_TOKENS = 4_000_000
 # Characters of a name or a number, and of a text in quotes.
 MAX_NAME_LENGTH = 1_000
 MAX_TEXT_LENGTH = 10_000

@@ -8,7 +8,6 @@ from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, collecting
 from rmsdsl.dsl.syntax.grammar import attempt
 from rmsdsl.dsl.syntax.lexer import Token, tokenize
 from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
-from rmsdsl.dsl.syntax.literals import plain_data
 from rmsdsl.dsl.syntax.passages import passages
 from rmsdsl.dsl.syntax.tree import Syntax
 
@@ -55,8 +54,6 @@ def parse_setting(source: Source) -> Syntax:
 
 
 def _sound_statements(passage: list[Token]) -> list[Syntax] | None:
-    if data := plain_data(passage):
-        return [data]
     statements, position = [], 0
     while passage[position].kind != "end":
         try:

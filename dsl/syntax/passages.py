@@ -6,18 +6,20 @@ from collections.abc import Iterator
 
 from rmsdsl.dsl.diagnostics import Source, Span, error
 from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES
-from rmsdsl.dsl.syntax.lexer import Token, end_after, has_more_tokens, tokenize
+from rmsdsl.dsl.syntax.bulk import find_lists
+from rmsdsl.dsl.syntax.lexer import STATEMENT_KEYWORDS, Token, end_after, has_more_tokens, tokenize
 from rmsdsl.dsl.syntax.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH, MAX_TOKENS
 
 
 def passages(source: Source) -> Iterator[list[Token]]:
     """Each ends with an `end` token. Raises an error as soon as the text is past a limit."""
-    if has_more_tokens(source, MAX_TOKENS):
+    lists = list(find_lists(source.text, STATEMENT_KEYWORDS))
+    if has_more_tokens(source.text, lists, MAX_TOKENS):
         message = f"the file has more than {MAX_TOKENS:,} names, numbers and signs"
         raise error("E003", message, Span(source), "keep bulk data in a .csv or .dat file")
     passage: list[Token] = []
     unbroken = 0
-    for token in tokenize(source):
+    for token in tokenize(source, lists):
         # Only a list, as in `data`, may be longer than an expression.
         is_break = token.starts_statement or (token.text == "," and passage and passage[0].starts_statement)
         unbroken = 0 if is_break else unbroken + 1

@@ -1,13 +1,8 @@
-import random
-
 import pytest
 
 from rmsdsl import ModelError
 from rmsdsl.dsl.diagnostics import Source
 from rmsdsl.dsl.syntax import parse, parse_setting
-from rmsdsl.dsl.syntax.grammar import attempt
-from rmsdsl.dsl.syntax.lexer import tokenize
-from rmsdsl.dsl.syntax.literals import plain_data
 
 
 def statements(text):
@@ -82,29 +77,3 @@ def test_a_setting_with_a_mistake(text, code, fix):
         parse_setting(Source("--set", text))
     (found,) = failure.value.diagnostics
     assert found.code == code and fix in found.help
-
-
-def test_the_short_cut_for_plain_data_agrees_with_the_grammar():
-    chance, taken = random.Random(1), 0
-    pieces = [
-        "1",
-        '"a"',
-        "-2.5",
-        "(1, 2)",
-        "{1, 2}",
-        "{3: 4}",
-        "()",
-        "(1)",
-        "(1, 2,)",
-        "(1: 2, 3: 4)",
-        "{}",
-        "x",
-    ]
-    for _ in range(1500):
-        items = [chance.choice(pieces[: chance.choice([6, 12])]) for _ in range(chance.randint(1, 4))]
-        body = "".join(item + chance.choice([", ", ",\n", ": ", ": ", "", ""]) for item in items)
-        tokens = list(tokenize(Source("m.rms", f"data d = {{{body}}}{chance.choice(['', '', ' + 1'])}")))
-        if short := plain_data(tokens):
-            taken += 1
-            assert short == attempt(tokens).syntax, body
-    assert taken > 100
