@@ -1,0 +1,135 @@
+"""The feasible sets of two models, over the same columns."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys
+from rmsdsl.dsl.matrix import Block, Goal, Matrix, Rows
+from rmsdsl.grading.comparing.inequalities import Inequality, between, with_rows
+from rmsdsl.solvers import Options, Outcome, solve_matrix
+from rmsdsl.solvers.reshaping import rows_from
+
+Label = tuple[str, tuple[Atom, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """`matrix` has no goal, and `inequalities` say the same as its rows and bounds.
+
+    The `named` columns are those that are compared; the others are helpers. `owners` gives each column's
+    variable. An entry that only the other model has is fixed at 0.
+    """
+
+    matrix: Matrix
+    inequalities: tuple[Inequality, ...]
+    named: Flags
+    owners: tuple[str, ...]
+    objective_rows: tuple[Inequality, ...]
+
+    @cached_property
+    def visible(self) -> Flags:
+        """The named columns, followed by the nonlinear terms that depend on no others."""
+        visible = self.named
+        for run in self.matrix.nonlinear:
+            hidden = [part.rows.row_of_entries()[~visible[part.rows.columns]] for part in run.arguments]
+            visible = np.append(visible, np.isin(np.arange(len(run)), np.concatenate(hidden), invert=True))
+        return visible
+
+    def with_objective(self, position: int) -> Region:
+        """Also keeps a named column at or above that objective, taken as one to minimise.
+
+        Two models then have the same region only if they give each point the same best value.
+        """
+        row = self.objective_rows[position]
+        return replace(self, matrix=with_rows(self.matrix, [row]), inequalities=(*self.inequalities, row))
+
+
+def solve(matrix: Matrix, goal: Goal | None = None) -> Outcome:
+    return solve_matrix(replace(matrix, goals=(goal,) if goal else ()), Options(threads=1))
+
+
+def relaxed(matrix: Matrix) -> Matrix:
+    return replace(matrix, integer=np.zeros_like(matrix.integer))
+
+
+def regions(matrices: Sequence[Matrix], variables: Collection[str]) -> list[Region]:
+    """The first columns stand for the objectives, of which each matrix has the same number."""
+    scores: list[Label] = [("", (position,)) for position in range(len(matrices[0].goals))]
+    labels = dict.fromkeys([*scores, *(label for matrix in matrices for label in _labels(matrix))])
+    columns = {label: column for column, label in enumerate(labels)}
+    named = np.array([not name or name in variables for name, _ in labels], np.bool_)
+    # The solvers place their messages by the block of a column, and must not point into the first model.
+    anywhere = (Block(matrices[-1].variables[0].declaration, 0, Keys()),)
+    found = (_region(matrix, columns, named) for matrix in matrices)
+    return [replace(region, matrix=replace(region.matrix, variables=anywhere)) for region in found]
+
+
+def widened(matrix: Matrix, lower: Floats, upper: Floats, integer: Flags) -> Matrix:
+    """With further columns after its own."""
+    count = matrix.column_count
+    return replace(
+        _moved(matrix, _with_terms(matrix, np.arange(count), count + len(lower))),
+        lower=np.append(matrix.lower, lower),
+        upper=np.append(matrix.upper, upper),
+        integer=np.append(matrix.integer, integer),
+    )
+
+
+def _labels(matrix: Matrix) -> Iterator[Label]:
+    return ((block.declaration.name, key) for block in matrix.variables for key in block.keys.to_list())
+
+
+def _region(matrix: Matrix, columns: Mapping[Label, int], named: Flags) -> Region:
+    places = np.array([columns[label] for label in _labels(matrix)], np.int64)
+    lower, upper, integer = np.zeros(len(named)), np.zeros(len(named)), np.zeros_like(named)
+    lower[places], upper[places], integer[places] = matrix.lower, matrix.upper, matrix.integer
+    lower[: len(matrix.goals)], upper[: len(matrix.goals)] = -np.inf, np.inf
+    targets = _with_terms(matrix, places, len(named))
+    moved = _moved(matrix, targets)
+    owners = tuple(name for name, _ in columns)
+
+    inequalities: list[Inequality] = []
+    for column, owner in enumerate(owners):
+        inequalities += between({column: 1.0}, lower[column], upper[column], owner)
+    for block in matrix.constraints:
+        for row in range(block.start, block.stop):
+            entries = slice(*moved.rows.starts[row : row + 2])
+            terms = _terms(moved.rows.columns[entries], moved.rows.values[entries])
+            inequalities += between(terms, moved.row_lower[row], moved.row_upper[row], block.declaration.name)
+    objective_rows = []
+    for score, goal in enumerate(matrix.goals):
+        sign = -1 if goal.maximize else 1
+        terms = _terms(targets[goal.columns], sign * goal.values) | {score: -1.0}
+        objective_rows.append(Inequality.of(terms, -sign * goal.constant, [goal.name]))
+
+    moved = replace(moved, lower=lower, upper=upper, integer=integer, goals=(), constraints=())
+    return Region(moved, tuple(inequalities), named, owners, tuple(objective_rows))
+
+
+def _terms(columns: Ints, values: Floats) -> dict[int, float]:
+    return dict(zip(columns.tolist(), values.tolist(), strict=True))
+
+
+def _with_terms(matrix: Matrix, places: Ints, width: int) -> Ints:
+    """The new numbers of the columns and then of the nonlinear terms, with one to spare for an empty run."""
+    return np.concatenate([places, width + np.arange(sum(map(len, matrix.nonlinear)) + 1)])
+
+
+def _moved(matrix: Matrix, targets: Ints) -> Matrix:
+    def move(rows: Rows) -> Rows:
+        return rows_from(len(rows), rows.row_of_entries(), targets[rows.columns], rows.values)
+
+    nonlinear = tuple(
+        replace(
+            run,
+            start=int(targets[run.start]),
+            arguments=tuple(replace(argument, rows=move(argument.rows)) for argument in run.arguments),
+        )
+        for run in matrix.nonlinear
+    )
+    return replace(matrix, rows=move(matrix.rows), nonlinear=nonlinear)

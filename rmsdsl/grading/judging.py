@@ -1,0 +1,122 @@
+"""Holds one submission against the reference, on every data set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error, plural
+from rmsdsl.dsl.matrix import Goal, Matrix
+from rmsdsl.grading.comparing import Containment, regions, solve
+from rmsdsl.grading.confinement import with_data
+from rmsdsl.grading.feedback import Feedback
+from rmsdsl.grading.marks import Mark
+from rmsdsl.grading.reference import Case, Reference
+from rmsdsl.solvers import Outcome
+
+
+@dataclass(frozen=True)
+class _Verdict:
+    faults: tuple[Diagnostic, ...]
+    exhaustive: bool = False
+
+
+def judge(reference: Reference, source: Source) -> Mark:
+    names = [case.name for case in reference.cases]
+    try:
+        model = reference.confinement.load(source)
+        _require_declarations(model, reference)
+    except ModelError as failure:
+        return Mark.ungraded(source.name, "error", names, failure.diagnostics)
+    objectives = model.all(ir.Objective)[: len(reference.model.all(ir.Objective))]
+    feedback = Feedback(reference.model, model)
+    verdicts, has_errors = {}, False
+    for case in reference.cases:
+        try:
+            matrix = with_data(model, reference.model, case.dataset).ground(objectives).matrix
+            verdicts[case.name] = _verdict(case, matrix, reference.variables, feedback)
+        except ModelError as failure:
+            errors = tuple(found for found in failure.diagnostics if found.severity == "error")
+            verdicts[case.name], has_errors = _Verdict(errors), True
+    faults = {name: verdict.faults for name, verdict in verdicts.items()}
+    if any(faults.values()):
+        return Mark.of(source.name, "error" if has_errors else "failed", faults)
+    return Mark.of(source.name, "passed", faults, all(verdict.exhaustive for verdict in verdicts.values()))
+
+
+def _require_declarations(model: ir.Model, reference: Reference) -> None:
+    errors: list[Diagnostic] = []
+    whole = Span(model.sources[0])
+    for name in reference.variables:
+        found, arity = model.declarations.get(name), reference.model.declarations[name].arity
+        with collecting(errors):
+            if not isinstance(found, ir.VarDecl) or found.arity != arity:
+                message = f"the task asks for a variable `{name}` with {plural(arity, 'subscript')}"
+                span = found.name_span if found else whole
+                raise error("E712", message, span, "declare it with `var`, under just that name")
+    has, needs = len(model.all(ir.Objective)), len(reference.model.all(ir.Objective))
+    if has < needs:
+        message = f"the task asks for {plural(needs, 'objective')}, and the model has {has or 'none'}"
+        errors.append(Diagnostic("E712", message, whole, "write one with `minimize` or `maximize`"))
+    if errors:
+        raise ModelError(*errors)
+
+
+def _verdict(case: Case, matrix: Matrix, variables: Sequence[str], feedback: Feedback) -> _Verdict:
+    outcomes = [solve(matrix, goal) for goal in matrix.goals] or [solve(matrix)]
+    if outcomes[0].status == "infeasible":
+        return _Verdict((feedback.infeasible(),))
+    # The objectives may come in any order, so those whose optima agree are paired first.
+    orders = sorted(
+        (len(wrong := list(_wrong_optima(case, matrix, outcomes, order, feedback))), order, wrong)
+        for order in permutations(range(len(matrix.goals)))
+    )
+    verdicts = []
+    for count, order, wrong in orders:
+        if count == orders[0][0]:
+            paired = replace(matrix, goals=tuple(matrix.goals[position] for position in order))
+            verdict = _compared(case.matrix, paired, variables, feedback)
+            # A wrong optimum is worth telling only where nothing explains it.
+            verdicts.append(verdict if verdict.faults else replace(verdict, faults=tuple(wrong)))
+            if not verdicts[-1].faults:
+                break
+    return min(verdicts, key=lambda verdict: len(verdict.faults))
+
+
+def _wrong_optima(
+    case: Case, matrix: Matrix, outcomes: Sequence[Outcome], order: Sequence[int], feedback: Feedback
+) -> Iterator[Diagnostic]:
+    for position, wanted, optimum in zip(order, case.matrix.goals, case.optima, strict=True):
+        goal, outcome = matrix.goals[position], outcomes[position]
+        value = _to_minimize(goal, outcome.objective or 0)
+        agrees = math.isclose(value, _to_minimize(wanted, optimum), rel_tol=1e-6, abs_tol=1e-4)
+        if outcome.status != "optimal" or not agrees:
+            yield feedback.wrong_optimum(goal.name, outcome.status)
+
+
+def _to_minimize(goal: Goal, value: float) -> float:
+    return -value if goal.maximize else value
+
+
+def _compared(wanted: Matrix, given: Matrix, variables: Sequence[str], feedback: Feedback) -> _Verdict:
+    right, own = regions([wanted, given], variables)
+    outward, inward = Containment(), Containment()
+    faults = [
+        *map(feedback.fractional, outward.fractional(own, right)),
+        *map(feedback.needlessly_whole, inward.fractional(right, own)),
+        *(feedback.too_loose(origins, wanted) for origins in outward.broken(own, right)),
+        *(feedback.too_tight(origins, given) for origins in inward.broken(right, own)),
+    ]
+    if faults:
+        return _Verdict(tuple(faults))
+    for position, (wanted_goal, goal) in enumerate(zip(wanted.goals, given.goals, strict=True)):
+        scored = right.with_objective(position), own.with_objective(position)
+        if outward.broken(scored[1], scored[0]) or inward.broken(*scored):
+            faults.append(feedback.wrong_objective(goal.name, wanted_goal.name))
+        else:
+            # Helpers may tie the objectives together, so the next one is compared along with this one.
+            right, own = scored
+    return _Verdict(tuple(faults), outward.exhaustive and inward.exhaustive)
