@@ -40,6 +40,7 @@ _MODULES = {
     "rmsdsl.compiling": ("Compilation",),
     "rmsdsl.dsl.diagnostics": ("Diagnostic", "ModelError"),
     "rmsdsl.model": ("Model", "load", "loads"),
+    "rmsdsl.notebook": ("load_ipython_extension",),
     "rmsdsl.results.solution": ("Solution",),
     "rmsdsl.studies.fronts": ("Front", "FrontPoint", "pareto"),
     "rmsdsl.studies.sweeps": ("Scenario", "Sweep", "sweep"),

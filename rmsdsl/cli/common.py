@@ -48,6 +48,21 @@ objective_option = click.option(
 )
 
 
+def _html_file(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".html", ".htm"):
+        raise click.BadParameter("a report is written as .html.")
+    return path
+
+
+report_option = click.option(
+    "--report",
+    type=click.Path(path_type=Path, dir_okay=False),
+    metavar="FILE",
+    callback=_html_file,
+    help="Also write the results and the formulation as one .html page.",
+)
+
+
 @dataclass(frozen=True)
 class Inputs:
     """The model, data files and overrides named on the command line."""

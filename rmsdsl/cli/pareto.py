@@ -39,6 +39,7 @@ def command(
     show: tuple[str, ...],
     output: Path | None,
     plot: Path | None,
+    report: Path | None,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -49,7 +50,7 @@ def command(
         from rmsdsl.studies.printing import front_lines
 
         model = inputs.load()
-        require_usable(model, show, (output, plot))
+        require_usable(model, show, (output, plot, report))
         front = pareto(model, **options, progress=True)
     show_warnings(front.diagnostics)
     # The table comes first, so that a file that cannot be written does not cost the result.
@@ -59,6 +60,8 @@ def command(
         write_csv(front.to_frame(show or None), output)
     if plot and front.ok:
         front.plot(plot)
+    if report:
+        front.report(report, show or None)
     if as_json:
         print_json(front.to_dict())
     sys.exit(0 if front.ok else NO_SOLUTION)

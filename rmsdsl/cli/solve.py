@@ -19,6 +19,7 @@ from rmsdsl.cli.common import (
     model_inputs,
     objective_option,
     print_json,
+    report_option,
     show_warnings,
 )
 
@@ -63,6 +64,7 @@ _INTERRUPTED = 130
     multiple=True,
     help="Also write the solution as .csv, .xlsx or .json.",
 )
+@report_option
 @click.option("--all", "show_all", is_flag=True, help="Do not cut long tables short on a terminal.")
 @json_option
 def command(
@@ -74,6 +76,7 @@ def command(
     explain: bool,
     fix: Path | None,
     outputs: tuple[Path, ...],
+    report: Path | None,
     show_all: bool,
     as_json: bool,
 ) -> None:
@@ -95,7 +98,7 @@ def command(
                 f"{path} holds the values to fix, and would be written over.", param_hint="--output"
             )
     problem = inputs.load()._problem
-    problem.protect_inputs(outputs)
+    problem.protect_inputs(filter(None, (*outputs, report)))
     solution = _solved(problem, objective, options, explain, fix)
     if solution.stopped_by == "interrupt" and sys.stderr.isatty():
         # The terminal has echoed ^C on this line.
@@ -110,6 +113,9 @@ def command(
             click.echo(f"wrote {path}", err=True)
         else:
             click.echo(f"{path} is not written, as there is no solution", err=True)
+    if report:
+        solution.report(report)
+        click.echo(f"wrote {report}", err=True)
     if as_json:
         print_json(solution.to_dict())
     sys.exit(0 if solution.ok else NO_SOLUTION)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rmsdsl.cli.common import Amount, Command, json_option
+from rmsdsl.cli.common import Amount, Command, json_option, report_option
 
 if TYPE_CHECKING:
     from rmsdsl.model import Model
@@ -55,6 +55,7 @@ _OPTIONS = (
     click.option(
         "--plot", type=OUTPUT, metavar="FILE", callback=_plot, help="Draw a plot as .png, .svg or .pdf."
     ),
+    report_option,
     click.option(
         "--solver",
         metavar="NAME",

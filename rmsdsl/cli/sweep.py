@@ -45,6 +45,7 @@ def command(
     output: Path | None,
     group_output: Path | None,
     plot: Path | None,
+    report: Path | None,
     as_json: bool,
     **options: Any,
 ) -> None:
@@ -56,7 +57,7 @@ def command(
     if group_output and options["group_by"] is None:
         raise click.UsageError("--group-output needs --group-by.")
     if (table := options["scenarios"]) and table.resolve() in (
-        p.resolve() for p in (output, group_output) if p
+        p.resolve() for p in (output, group_output, report) if p
     ):
         raise click.UsageError(f"the results would overwrite {table}.")
     with studying(options["results"]):
@@ -65,7 +66,7 @@ def command(
         from rmsdsl.studies.sweeps import sweep
 
         model = inputs.load()
-        require_usable(model, show, (output, group_output, plot))
+        require_usable(model, show, (output, group_output, plot, report))
         result = sweep(model, **options, progress=True)
     # The same mistake may come in a thousand scenarios.
     kinds = {(d.code, d.file, d.line): d for row in reversed(result.scenarios) for d in row.diagnostics}
@@ -78,6 +79,8 @@ def command(
         write_csv(result.groups_frame(), group_output)
     if plot:
         result.plot(plot)
+    if report:
+        result.report(report, show or None)
     if as_json:
         print_json(result.to_dict())
     if not any(row.ok for row in result.scenarios):

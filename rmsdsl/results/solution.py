@@ -15,6 +15,7 @@ from rmsdsl.solvers.outcome import Status, relative_gap
 
 if TYPE_CHECKING:
     from rmsdsl.explaining import Explanation
+    from rmsdsl.problem import Problem
     from rmsdsl.results.violations import Violation
 
 
@@ -51,6 +52,7 @@ class Solution:
     violations: tuple[Violation, ...] | None = None
     explanation: Explanation | None = None
     _tables: Tables = field(default_factory=Tables)
+    _problem: Problem = field(kw_only=True)
 
     @property
     def ok(self) -> bool:
@@ -125,6 +127,17 @@ class Solution:
         from rmsdsl.results.export import export_solution
 
         export_solution(self, Path(path))
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained `.html` page."""
+        from rmsdsl.reports import write_report
+
+        write_report(self, Path(path))
+
+    def _repr_html_(self) -> str:
+        from rmsdsl.reports import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         value = "" if self.objective is None else f", {self.objective_name} = {self.objective:.10g}"

@@ -78,6 +78,7 @@ def solution_of(grounded: Grounded, outcome: Outcome) -> Solution:
         stopped_by=_stopped_by(outcome),
         diagnostics=tuple(d for d in grounded.diagnostics if not d.code.startswith("N3"))
         + outcome.diagnostics,
+        _problem=grounded.problem,
     )
     if point is None:
         return solution

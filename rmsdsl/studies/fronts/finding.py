@@ -66,7 +66,7 @@ def pareto(
         solved=found.solved,
         reused=found.reused,
         diagnostics=tuple(d for d in dict.fromkeys(diagnostics) if not d.code.startswith("N3")),
-        _definition=model._problem.definition,
+        _problem=model._problem,
     )
 
 

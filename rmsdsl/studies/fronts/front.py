@@ -13,7 +13,7 @@ import polars as pl
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, plural
-from rmsdsl.problem import Grounded
+from rmsdsl.problem import Grounded, Problem
 from rmsdsl.results.solution import Solution
 from rmsdsl.studies.fronts.choosing import Pair, compromise_of
 from rmsdsl.studies.running import Answer
@@ -81,7 +81,11 @@ class Front:
     solved: int
     reused: int
     diagnostics: tuple[Diagnostic, ...]
-    _definition: ir.Model
+    _problem: Problem
+
+    @property
+    def _definition(self) -> ir.Model:
+        return self._problem.definition
 
     @property
     def ok(self) -> bool:
@@ -153,6 +157,17 @@ class Front:
         from rmsdsl.studies import plots
 
         return plots.svg_text(plots.front_drawing(self))
+
+    def report(self, path: str | os.PathLike[str], expressions: Sequence[str] | None = None) -> None:
+        """Write one self-contained `.html` page. Its table has these named expressions, or the scalar ones."""
+        from rmsdsl.reports import write_report
+
+        write_report(self, Path(path), expressions)
+
+    def _repr_html_(self) -> str:
+        from rmsdsl.reports import notebook_html
+
+        return notebook_html(self)
 
     def __repr__(self) -> str:
         return f"<rmsdsl.Front of {' and '.join(self.objectives)}: {plural(len(self.points), 'point')}>"

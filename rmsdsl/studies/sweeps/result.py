@@ -101,7 +101,11 @@ class Sweep:
     solved: int
     reused: int
     diagnostics: tuple[Diagnostic, ...]
-    _definition: ir.Model
+    _problem: Problem
+
+    @property
+    def _definition(self) -> ir.Model:
+        return self._problem.definition
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -157,6 +161,17 @@ class Sweep:
         from rmsdsl.studies import plots
 
         return plots.svg_text(plots.sweep_drawing(self))
+
+    def report(self, path: str | os.PathLike[str], expressions: Sequence[str] | None = None) -> None:
+        """Write one self-contained `.html` page. Its table has these named expressions, or the scalar ones."""
+        from rmsdsl.reports import write_report
+
+        write_report(self, Path(path), expressions)
+
+    def _repr_html_(self) -> str:
+        from rmsdsl.reports import notebook_html
+
+        return notebook_html(self)
 
     @property
     def _groups(self) -> list[dict[str, Any]]:

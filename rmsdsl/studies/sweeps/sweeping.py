@@ -84,7 +84,7 @@ def sweep(
         solved=runner.solved,
         reused=runner.reused,
         diagnostics=tuple(dict.fromkeys(diagnostics)),
-        _definition=definition,
+        _problem=problem,
     )
 
 

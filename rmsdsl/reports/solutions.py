@@ -1,0 +1,138 @@
+"""The report on one solution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from rmsdsl.balancing import graph_svg
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, plural
+from rmsdsl.problem import Problem
+from rmsdsl.reports.heat import heat_map
+from rmsdsl.reports.parts import Block, Fact, Figure, Message, Part, Remark, Report, Room, Row, Table
+from rmsdsl.reports.tables import left_out, pivot_table, scalar_table
+from rmsdsl.results.layout import format_value, shown_positions
+from rmsdsl.results.printing import describe_status
+from rmsdsl.results.solution import Solution
+from rmsdsl.results.values import Values
+from rmsdsl.results.violations import Violation
+from rmsdsl.studies.running import Answer
+
+_MOST_MESSAGES = 20
+_MOST_OPEN_ROWS = 25
+_LARGEST_DRAWING = 2_000_000
+
+
+def solution_report(solution: Solution, room: Room) -> Report:
+    problem, model = solution._problem, solution._problem.definition
+    facts = []
+    if solution.objective is not None:
+        facts.append(objective_fact(model, solution.objective_name or "", solution.objective))
+    facts += [
+        replace(objective_fact(model, name, value), name=f"{name} (not solved for)")
+        for name, value in solution.objectives.items()
+        if name != solution.objective_name
+    ]
+    if solution.bound is not None and solution.gap != 0:
+        gap = f"gap {100 * solution.gap:.3g}%" if solution.gap else ""
+        facts.append(Fact("bound", format_value(solution.bound), gap))
+    if solution.solver:
+        facts.append(Fact("solver", solution.solver, f"{solution.seconds:.2f} s"))
+    sections = {
+        "Explanation": _explanation(solution),
+        "Violations": [_violations(solution.violations, room)] if solution.violations else [],
+        "Warnings": messages(solution.diagnostics),
+        "Precedence graph": precedence(problem, solution, "") if room.pictures else [],
+        **value_sections(solution, room),
+    }
+    return Report(solution.status, describe_status(solution), facts, sections)
+
+
+def objective_fact(model: ir.Model, name: str, value: float | None) -> Fact:
+    objective = model.objective(name)
+    assert objective
+    return Fact(f"{objective.sense} {name}", format_value(value), objective.prose)
+
+
+def messages(diagnostics: Iterable[Diagnostic]) -> list[Part]:
+    found = [diagnostic for diagnostic in dict.fromkeys(diagnostics) if not diagnostic.code.startswith("N3")]
+    parts: list[Part] = [Message(str(each), each.severity) for each in found[:_MOST_MESSAGES]]
+    return parts + ([Remark(cut)] if (cut := left_out(len(found) - len(parts), "message")) else [])
+
+
+def precedence(problem: Problem, solution: Solution | None, caption: str) -> list[Part]:
+    """The model is grounded again, so that a solution need not keep its matrix alive."""
+    if not problem.definition.all(ir.Precedence):
+        return []
+    try:
+        grounded = problem.ground_for(solution.objective_name if solution else None)
+        has_point = solution and solution._tables.variables
+        svg = graph_svg(grounded, Answer.of(solution).point_in(grounded) if solution and has_point else None)
+    except ModelError as failure:
+        return [Remark(f"The graph cannot be drawn: {failure.diagnostics[0].message}.")]
+    if svg is None or len(svg) > _LARGEST_DRAWING:
+        return [Remark("Left out: the drawing, which is too large. `rmsdsl graph -o` draws it.")]
+    return [Figure(svg, caption)]
+
+
+def value_sections(solution: Solution, room: Room) -> dict[str, list[Part]]:
+    tables = solution._tables
+    groups = {
+        "Named expressions": tables.expressions,
+        "Variables": tables.variables,
+        "Duals": tables.duals,
+        "Reduced costs": tables.reduced_costs,
+    }
+    indexed = sum(bool(values.indices) for group in groups.values() for values in group)
+    share = replace(room, cells=room.cells // max(indexed, 1))
+    return {
+        title: _values(group, share, group is tables.expressions, group is tables.variables)
+        for title, group in groups.items()
+    }
+
+
+def _values(group: Sequence[Values], room: Room, zeros: bool, are_variables: bool) -> list[Part]:
+    scalars = [(v.name, format_value(v.cells[0]), v.description) for v in group if not v.indices]
+    parts: list[Part] = [scalar_table(scalars, room)] if scalars else []
+    for values in group:
+        if values.indices:
+            name = f"{values.name}[{', '.join(values.indices)}]"
+            parts.append(Block(name, values.description, _entries(values, room, zeros, are_variables)))
+    return parts
+
+
+def _entries(values: Values, room: Room, zeros: bool, is_variable: bool) -> list[Part]:
+    count, total = len(shown_positions(values, zeros)), len(values.cells)
+    if not count:
+        return [Remark("It is 0 everywhere." if total else "It has no entries.")]
+    heat = heat_map(values, is_variable, room) if room.pictures else None
+    if isinstance(heat, Table) and len(values.indices) == 2:
+        return [heat]
+    table = pivot_table(values, zeros, room)
+    if count < total:
+        table = replace(table, caption=f"The entries that are not 0: {count:,} of {total:,}.")
+    if len(table.rows) > _MOST_OPEN_ROWS:
+        table = replace(table, fold=f"Table of {plural(len(table.rows), 'row')}")
+    return [heat, table] if heat else [table]
+
+
+def _explanation(solution: Solution) -> list[Part]:
+    if solution.explanation:
+        return [Message(str(solution.explanation), "error")]
+    if solution.status in ("infeasible", "unbounded") and not solution.violations:
+        return [Remark("`solve --explain`, or `solve(explain=True)` in Python, tells why.")]
+    return []
+
+
+def _violations(violations: Sequence[Violation], room: Room) -> Table:
+    rows = []
+    for each in violations[: room.rows]:
+        left, right = format_value(each.left), format_value(each.right)
+        claim = f"{left} is whole" if each.kind == "integrality" else f"{left} {each.sense} {right}"
+        amount = "" if each.amount is None else f"{each.amount:.6g}"
+        rows.append(
+            Row((each.label, claim, amount, each._declaration.description, f"{each.file}:{each.line}"))
+        )
+    headings = ("entry", "does not hold", "by", "description", "place")
+    return Table(headings, rows, words=(3, 4), cut=left_out(len(violations) - len(rows), "violation"))

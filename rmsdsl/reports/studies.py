@@ -1,0 +1,130 @@
+"""The reports on a front and on a sweep."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import ModelError, plural
+from rmsdsl.reports.parts import Fact, Figure, Part, Remark, Report, Room, Row, Table
+from rmsdsl.reports.solutions import messages, objective_fact, precedence, value_sections
+from rmsdsl.reports.tables import frame_table
+from rmsdsl.results.layout import format_value
+from rmsdsl.solvers.outcome import relative_gap
+from rmsdsl.studies.fronts import Front, FrontPoint
+from rmsdsl.studies.sweeps import Scenario, Sweep
+from rmsdsl.studies.tables import named_expressions
+
+_RULES = {"utopia": "nearest to utopia", "sum": "with the least normalised sum"}
+_MEANINGS = {
+    "optimal": "every point is proved; there may be others between them",
+    "feasible": "not proved: a point may be beaten, and others may be missing",
+    "infeasible": "no solution meets every constraint",
+    "unbounded": "an objective can be improved without end",
+    "unknown": "no solution was found",
+}
+
+
+def front_report(front: Front, room: Room, expressions: Sequence[str] | None) -> Report:
+    problem, model, chosen = front._problem, front._definition, front.compromise
+    is_complete = front.complete and front.status == "optimal"
+    meaning = "the complete front" if is_complete else _MEANINGS[front.status]
+    facts = [Fact("front", plural(len(front.points), "point"), f"by the method {front.method}")]
+    sections = {"Warnings": messages(front.diagnostics)}
+    if chosen is None:
+        sections["Precedence graph"] = precedence(problem, None, "") if room.pictures else []
+        return Report(front.status, meaning, facts, sections)
+    for k, name in enumerate(front.objectives):
+        ends = dict.fromkeys(sorted(point.values[k] for point in (front.points[0], front.points[-1])))
+        facts.append(replace(objective_fact(model, name, None), value=" to ".join(map(format_value, ends))))
+    place = front.points.index(chosen)
+    names = _columns(model, expressions)
+    frame = front.to_frame(names)
+    frame = _with_statuses(frame.drop(frame.columns[4]), 3, front.points)
+    caption = f"Point {place + 1} is the compromise, {_RULES[front.compromise_rule]}."
+    table = replace(frame_table(frame, room, place), caption=caption if len(front.points) > 1 else "")
+    sections["Front"] = [table]
+    if room.pictures:
+        plot = Figure(front.to_svg(), "")
+        sections["Front"] = [plot, table, *_legend(model, names)]
+        sections["Compromise"] = _compromise(front, chosen, place + 1)
+        sections["Precedence graph"] = precedence(problem, chosen.solution, f"At point {place + 1}.")
+        values = value_sections(chosen.solution, room)
+        sections |= {f"{title} at point {place + 1}": parts for title, parts in values.items()}
+    return Report(front.status, meaning, facts, sections)
+
+
+def _compromise(front: Front, chosen: FrontPoint, number: int) -> list[Part]:
+    if len(front.points) == 1:
+        return []
+    rows = [Row([f"point {number}", *map(format_value, chosen.values)], is_marked=True)]
+    for best, changes in front.trade_offs.items():
+        shares = ("–" if share is None else f"{share:+.2f}%" for share in changes.values())
+        rows.append(Row([f"against the best in {best}", *shares]))
+    return [Table(["", *front.objectives], rows)]
+
+
+def sweep_report(sweep: Sweep, room: Room, expressions: Sequence[str] | None) -> Report:
+    """Its status is that of the scenarios, if they all have the same."""
+    model, rows = sweep._definition, sweep.scenarios
+    counts = Counter(row.status for row in rows)
+    meaning = ", ".join(f"{count:,} {status}" for status, count in Counter(map(_status, rows)).items())
+    facts = [Fact("sweep", plural(len(rows), "scenario"), ", ".join(sweep.varied))]
+    values = [row.objective for row in rows if row.objective is not None]
+    if values and sweep.objective_name:
+        ends = " to ".join(map(format_value, dict.fromkeys((min(values), max(values)))))
+        facts.append(replace(objective_fact(model, sweep.objective_name, None), value=ends))
+    names = _columns(model, expressions)
+    frame = _with_statuses(sweep.to_frame(names), 1 + len(sweep.varied) + (sweep.group_by is not None), rows)
+    # The same mistake may come in a thousand scenarios.
+    kinds = {(d.code, d.file, d.line): d for row in reversed(rows) for d in row.diagnostics}
+    sections = {
+        "Warnings": messages([*sweep.diagnostics, *kinds.values()]),
+        "Scenarios": [frame_table(frame, room)],
+    }
+    if sweep.group_by is not None:
+        caption = f"Grouped by {sweep.group_by}, over the scenarios that have a solution."
+        sections["Groups"] = [replace(frame_table(sweep.groups_frame(), room), caption=caption)]
+    if room.pictures:
+        plot = [Figure(sweep.to_svg(), "")] if values else []
+        sections["Scenarios"] = [*plot, *sections["Scenarios"], *_legend(model, names)]
+        sections["Precedence graph"] = _first_graph(rows) if model.all(ir.Precedence) else []
+    return Report(rows[0].status if len(counts) == 1 else "mixed", meaning, facts, sections)
+
+
+def _first_graph(rows: Sequence[Scenario]) -> list[Part]:
+    """The model may lack data without a scenario, so the graph is that of the first one solved."""
+    row = next((row for row in rows if row.ok), rows[0])
+    settings = ", ".join(f"{label} = {format_value(value)}" for label, value in row.set.items())
+    try:
+        caption = f"Scenario {row.name or rows.index(row) + 1}: {settings}."
+        return precedence(row.solution._problem, row.solution, caption)
+    except ModelError:
+        return [Remark("The graph is not drawn, as no scenario has a solution.")]
+
+
+def _status(row: FrontPoint | Scenario) -> str:
+    if row.stopped_by:
+        return f"{row.status} ({row.stopped_by.replace('_', ' ')})"
+    if isinstance(row, Scenario) and row.status == "optimal":
+        gap = relative_gap(row.objective, row.bound) or 0
+        return f"optimal (within {100 * gap:.3g}%)" if gap > 1e-9 else "optimal"
+    return "feasible (not proved)" if row.status == "feasible" else row.status
+
+
+def _with_statuses(frame: pl.DataFrame, column: int, rows: Sequence[FrontPoint | Scenario]) -> pl.DataFrame:
+    return frame.with_columns(pl.Series(frame.columns[column], [_status(row) for row in rows]))
+
+
+def _columns(model: ir.Model, names: Sequence[str] | None) -> list[str]:
+    """The named expressions in the table: by default those without an index."""
+    return [d.name for d in named_expressions(model, names) if names is not None or not d.arity]
+
+
+def _legend(model: ir.Model, names: Sequence[str]) -> list[Part]:
+    rows = [Row((d.name, d.description)) for d in named_expressions(model, names) if d.description]
+    return [Table(("column", "description"), rows, words=[1])] if rows else []
