@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import polars as pl
@@ -23,6 +24,7 @@ from rmsdsl.studies.tables import expression_columns, frame_of
 @dataclass(frozen=True, eq=False, repr=False)
 class FrontPoint:
     """`status` is `optimal`, or `feasible` if the point is not proven; `stopped_by` may then say why.
+    A point of a local search is `heuristic`: it is feasible, and better ones may exist.
 
     `normalized` runs from 0 at each objective's best on the front to 1 at its worst. `file` is where the
     results folder holds the point, if there is one.
@@ -62,6 +64,22 @@ class FrontPoint:
         return f"<rmsdsl.FrontPoint ({self.values[0]:.10g}, {self.values[1]:.10g}) {self.status}>"
 
 
+@dataclass(frozen=True)
+class Pool:
+    """The objectives' values for the solutions that a local search started from."""
+
+    seed: int
+    values: tuple[Pair, ...]
+
+    @property
+    def mean(self) -> Pair:
+        return _mean(self.values)
+
+
+def _mean(values: Sequence[Pair]) -> Pair:
+    return fmean(first for first, _ in values), fmean(second for _, second in values)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
     """The points run from the best in the first objective to the best in the second.
@@ -69,6 +87,7 @@ class Front:
     `status` is `optimal` if every solve was, `feasible` if some were not, and with no points `infeasible`,
     `unbounded` or `unknown`. `complete` says that the method has proved that there are no other points.
     `solved` subproblems were solved in this run, and `reused` ones came from the results folder.
+    Only the method `ils` has a `pool`.
     """
 
     objectives: tuple[str, str]
@@ -78,6 +97,7 @@ class Front:
     complete: bool
     points: tuple[FrontPoint, ...]
     compromise_rule: str
+    pool: Pool | None
     solved: int
     reused: int
     diagnostics: tuple[Diagnostic, ...]
@@ -112,6 +132,20 @@ class Front:
             for best, anchor in zip(self.objectives, (self.points[0], self.points[-1]), strict=True)
         }
 
+    @property
+    def gain(self) -> dict[str, float | None] | None:
+        """By how many percent the mean of the points is better than that of the pool, if there is one.
+
+        It is negative where they are worse, and None where the pool's mean is 0.
+        """
+        if self.pool is None:
+            return None
+        means = zip(self.pool.mean, _mean([point.values for point in self.points]), strict=True)
+        return {
+            name: 100 * (new - old if sense == "maximize" else old - new) / abs(old) if old else None
+            for name, sense, (old, new) in zip(self.objectives, self.senses, means, strict=True)
+        }
+
     def to_frame(self, expressions: Sequence[str] | None = None) -> pl.DataFrame:
         """A row for each point. By default with all named expressions of at most 100 entries."""
         points = self.points
@@ -132,6 +166,11 @@ class Front:
             "index": self.points.index(self.compromise),
             "trade_offs": self.trade_offs,
         }
+        pool = self.pool and {
+            "seed": self.pool.seed,
+            "values": [list(values) for values in self.pool.values],
+            "mean": list(self.pool.mean),
+        }
         return {
             "title": self._definition.title,
             "objectives": list(self.objectives),
@@ -141,6 +180,8 @@ class Front:
             "complete": self.complete,
             "points": [point.to_dict() for point in self.points],
             "compromise": compromise,
+            "pool": pool,
+            "gain": self.gain,
             "solved": self.solved,
             "reused": self.reused,
             "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],
@@ -159,7 +200,7 @@ class Front:
         return plots.svg_text(plots.front_drawing(self))
 
     def report(self, path: str | os.PathLike[str], expressions: Sequence[str] | None = None) -> None:
-        """Write one self-contained `.html` page. Its table has these named expressions, or the scalar ones."""
+        """Write one self-contained `.html` page. The table has these `expressions`, or all scalars."""
         from rmsdsl.reports import write_report
 
         write_report(self, Path(path), expressions)

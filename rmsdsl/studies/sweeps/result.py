@@ -163,7 +163,7 @@ class Sweep:
         return plots.svg_text(plots.sweep_drawing(self))
 
     def report(self, path: str | os.PathLike[str], expressions: Sequence[str] | None = None) -> None:
-        """Write one self-contained `.html` page. Its table has these named expressions, or the scalar ones."""
+        """Write one self-contained `.html` page. The table has these `expressions`, or all scalars."""
         from rmsdsl.reports import write_report
 
         write_report(self, Path(path), expressions)
