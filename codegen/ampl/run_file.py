@@ -22,11 +22,11 @@ def start_commands(
 ) -> tuple[str, ...]:
     commands = []
     for variable in statements:
-        if isinstance(variable, ir.VarDecl) and variable.name in starts:
+        if isinstance(variable, ir.VarDecl) and (variable.start or variable.name in starts):
             indexing, inner = printer.indexing(variable.domain)
             head = wrapped("let ", indexing) if variable.arity or variable.domain.condition else "let"
             target = wrapped("", inner.text(_entry(variable)), " :=")
-            value = inner.text(starts[variable.name].formula(variable))
+            value = inner.text(variable.start or starts[variable.name].formula(variable))
             commands.append(lay_out(Box((head, target, value), closing=";", indent=4)))
     return tuple(commands)
 

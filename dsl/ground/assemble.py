@@ -74,6 +74,9 @@ class _Assembly:
         frame = index.frame()
         lower, upper = self._bound(variable.lower, -np.inf, frame), self._bound(variable.upper, np.inf, frame)
         self._require_reachable(lower, upper, variable, frame)
+        if variable.start:
+            # The matrix has no place for it, but its mistakes must show before a solve.
+            self.builder.finite(self.builder.linear(variable.start, frame), variable.start, frame)
         if variable.type == "binary":
             lower, upper = np.maximum(lower, 0), np.minimum(upper, 1)
         if variable.type != "real":

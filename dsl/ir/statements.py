@@ -87,11 +87,12 @@ class ParamDecl(Declaration):
 
 @dataclass(frozen=True)
 class VarDecl(Declaration):
-    """A binary lies in [0, 1] and within any bounds written."""
+    """A binary lies in [0, 1] and within any bounds written. `start` is a hint for the solver."""
 
     type: Literal["real", "int", "binary"] = "real"
     lower: Expr | None = None
     upper: Expr | None = None
+    start: Expr | None = None
 
 
 @dataclass(frozen=True)

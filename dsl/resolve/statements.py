@@ -81,6 +81,8 @@ def _param(syntax: Syntax, outer: Expressions) -> ir.Statement:
         elif role in ("default", "value"):
             hint = "use `let` for an expression of variables"
             parts[role] = kinds.without_variables(_typed(inner, part, value_type), "a parameter", hint)
+        elif role == "start":
+            raise error("E026", "a parameter cannot have `start`", part.span, "write `default`")
         elif value_type == "text":
             raise error("E026", f"a text parameter cannot have `{role}`", part.span, "use `in SET` instead")
         else:
@@ -104,8 +106,11 @@ def _var(syntax: Syntax, outer: Expressions) -> ir.Statement:
     domain, inner = outer.domain(binders, syntax[0].span)
     bounds: dict[str, Any] = {}
     for role, part in _attributes(syntax[3], None).items():
+        if role == "start":
+            bounds["start"] = kinds.without_variables(inner.number(part), "a start value")
+            continue
         if role not in (">=", "<="):
-            hint = "a variable takes a type (`: int`, `: binary`) and the bounds `>=` and `<=`"
+            hint = "a variable takes a type (`: int`, `: binary`), the bounds `>=` and `<=`, and a `start`"
             if role in ("<", ">"):
                 hint = f"write `{role}= {part.span.text}`: a solver cannot keep a value strictly off a bound"
             raise error("E026", f"a variable cannot have `{role}`", part.span, hint)

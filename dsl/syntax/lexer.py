@@ -20,7 +20,7 @@ KEYWORDS = STATEMENT_KEYWORDS | {
     *("for", "if", "else", "and", "or", "not", "in", "within", "default", "union", "inter", "diff", "cross")
 }
 # These are keywords only where the grammar expects them, and names anywhere else.
-SOFT_KEYWORDS = frozenset({"from", "gives", "as"})
+SOFT_KEYWORDS = frozenset({"from", "gives", "as", "start"})
 OPENERS = {"(": ")", "[": "]", "{": "}"}
 CLOSERS = frozenset(OPENERS.values())
 

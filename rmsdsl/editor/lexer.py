@@ -58,6 +58,8 @@ def _style(token: Token, before: Token, after: Token, statement: str) -> styles.
         return styles.Keyword
     if statement == "precedence" and word in ("gives", "as"):
         return styles.Keyword
+    if statement == "var" and word == "start" and before.word in (",", *TYPES.values()):
+        return styles.Keyword
     if statement in ("param", "var") and before.word == ":" and word in TYPES.values():
         return styles.Keyword.Type
     if word in USAGE and after.word == "(":

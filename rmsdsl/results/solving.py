@@ -6,6 +6,8 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
@@ -38,7 +40,9 @@ def solve_problem(
 
         grounded, solution = solve_fixed(grounded, fix, options, watch)
     else:
-        outcome = solve_matrix(grounded.matrix, options, watch=watch, instance=grounded.instance)
+        outcome = solve_matrix(
+            grounded.matrix, options, _start(grounded), watch=watch, instance=grounded.instance
+        )
         solution = _confirmed(solution_of(grounded, outcome), grounded, outcome)
     if explain and solution.status in ("infeasible", "unbounded") and not solution.violations:
         from rmsdsl.explaining import explain_status
@@ -47,6 +51,17 @@ def solve_problem(
             watch(f"looking for the reason why it is {solution.status}")
         return replace(solution, explanation=explain_status(grounded, solution.status, options))
     return solution
+
+
+def _start(grounded: Grounded) -> Floats | None:
+    """The point of the `start` attributes, if there are any; a variable without one is as near 0 as it may be."""
+    matrix, point = grounded.matrix, np.zeros(grounded.matrix.column_count)
+    blocks = [(block, start) for block in matrix.variables if (start := block.declaration.start)]
+    for block, start in blocks:
+        point[block.start : block.stop] = grounded.instance.evaluate(block.declaration.domain, [start])[
+            0
+        ].numbers
+    return np.clip(point, matrix.lower, matrix.upper) if blocks else None
 
 
 def _confirmed(solution: Solution, grounded: Grounded, outcome: Outcome) -> Solution:
