@@ -84,7 +84,9 @@ class Auxiliaries:
             )
         # Knowing that a value is whole lets a solver round its bound.
         kind = "int" if not is_switch and self._is_product_of_integers(meaning) else "real"
-        variable = definitions.variable("", f"stands in for {quoted(meaning.span)}", type=kind, **limits)
+        variable = definitions.variable(
+            "", f"stands in for {quoted(meaning.span)}", None, type=kind, **limits
+        )
         return Auxiliary(meaning, variable, definitions)
 
     def _is_product_of_integers(self, term: ir.Expr) -> bool:

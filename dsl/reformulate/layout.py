@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Span
@@ -127,7 +128,7 @@ def _set_of_uses(name: str, description: str, uses: Sequence[Use], span: Span) -
     if listed:
         parts.append(ir.SetLiteral(tuple(dict.fromkeys(listed)), dimension, span=span))
     value = _union(list({shape(part, {}): part for part in parts}.values()))
-    common = {"span": span, "name_span": span}
+    common: dict[str, Any] = {"span": span, "name_span": span}
     return ir.SetDecl(
         name, ir.Domain(span=span), dimension, value=value, description=description, auxiliary=True, **common
     )

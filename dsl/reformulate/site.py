@@ -83,6 +83,6 @@ class Site:
     def check(self, condition: ir.Expr, code: str, message: str, hint: str, span: Span) -> ir.Check:
         """A rule that the data must meet wherever this site is reached."""
         domain = self.domain(span)
-        if domain.condition and not domain.binders:
-            domain, condition = ir.Domain(span=span), joined("or", [opposite(domain.condition), condition])
+        if self.condition and not self.binders:
+            domain, condition = ir.Domain(span=span), joined("or", [opposite(self.condition), condition])
         return ir.Check(domain, replace(condition, span=span), code, hint, description=message, span=span)

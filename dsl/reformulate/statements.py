@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
-from typing import TypeVar
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting, error
@@ -21,7 +20,6 @@ from rmsdsl.dsl.reformulate.shapes import bound_letters
 from rmsdsl.dsl.reformulate.site import Push, Site
 
 Row = ir.Constraint | ir.Objective
-N = TypeVar("N", bound=ir.Node)
 
 
 def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
@@ -103,7 +101,7 @@ def _assemble(model: ir.Model, rewriter: Rewriter, rewritten: Mapping[str, Seque
         added += statements
     declared = {*model.declarations, *(s.name for s in added if isinstance(s, ir.Declaration))}
 
-    def finished(statement: N) -> N:
+    def finished(statement: ir.Statement) -> ir.Statement:
         assert isinstance(statement, ir.Declaration | ir.Check)
         taken = declared.union(statement.domain.names)
         return statement.map(lambda expr: ir.substitute(_laid_out(expr, layouts), {}, taken))
