@@ -211,9 +211,9 @@ class Author:
         # A declared index may not stand for a member of another set.
         plain = [index for index in scope if len(index.name) > 1]
         values = {own.name: self.member(plain, own.kind) for own in entity.indices}
-        inside = re.sub(
-            r"\bi\d+\b", lambda name: f"({values[name[0]]})" if name[0] in values else name[0], entity.inside
-        )
+        # The guard may compare a text with a number, which is an error only between literals.
+        hidden = {name: f"first({{{v}}})" if v[0] == '"' else f"({v})" for name, v in values.items()}
+        inside = re.sub(r"\bi\d+\b", lambda name: hidden.get(name[0], name[0]), entity.inside)
         return f"({entity.name}[{', '.join(values.values())}] if {inside} else {otherwise})"
 
     def set_of(self, entity, scope):
