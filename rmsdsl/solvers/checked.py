@@ -137,7 +137,11 @@ class _Solve:
             and (best := self._branched(matrix, again.point))
         ):
             return best
-        outcome = completed or Outcome("unknown")
+        outcome = (
+            completed
+            or _accepted(matrix, replace(claimed, status="feasible", duals=None))
+            or Outcome("unknown")
+        )
         return replace(outcome, timed_out=again.timed_out, diagnostics=(_leak(matrix, point, outcome),))
 
     def _branched(self, matrix: Matrix, point: Floats) -> Outcome | None:

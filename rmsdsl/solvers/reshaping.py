@@ -65,9 +65,12 @@ def rows_from(count: int, owners: Ints, columns: Ints, values: Floats) -> Rows:
 def elastic(matrix: Matrix, prices: Floats) -> Matrix:
     """Each row may pass its limits, at a price for each unit, and the goal is to pay least.
 
-    The columns added for that follow the matrix's own.
+    The columns added for that follow the matrix's own. A row with an infinite price must hold.
     """
-    raised, lowered = (np.flatnonzero(np.isfinite(side)) for side in (matrix.row_lower, matrix.row_upper))
+    raised, lowered = (
+        np.flatnonzero(np.isfinite(side) & np.isfinite(prices))
+        for side in (matrix.row_lower, matrix.row_upper)
+    )
     owners, first = np.concatenate([raised, lowered]), matrix.column_count
     added = np.arange(first, first + len(owners), dtype=np.int32)
 

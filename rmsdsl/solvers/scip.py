@@ -54,7 +54,8 @@ def _configure(scip: Any, request: Request) -> None:
     if options.time_limit is not None:
         scip.setParam("limits/time", min(options.time_limit, 1e20))
     if request.strict:
-        scip.setParam("numerics/feastol", 1e-9)
+        # For nonlinear terms SCIP asks 1000 times more of its LP solver, which complains aloud below 1e-10.
+        scip.setParam("numerics/feastol", 1e-7 if matrix.nonlinear else 1e-9)
     if any(poles(matrix)):
         # SCIP would fix x at 0 because that seems best for `1 / x >= 5`, and then call the model infeasible.
         scip.setParam("misc/allowstrongdualreds", False)

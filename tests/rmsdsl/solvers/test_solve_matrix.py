@@ -165,3 +165,9 @@ def test_wrong_options_are_refused(options):
 def test_a_row_of_large_numbers_is_not_broken_by_one(solver):
     outcome = solved("var n: int >= 0  maximize f: n  constraint c: 1e11 * n <= 3e11 - 1", solver)
     assert outcome.objective in (2, None)
+
+
+def test_a_valid_point_with_a_false_objective_is_kept_as_feasible(monkeypatch):
+    monkeypatch.setattr(highs, "solve", lambda request: Outcome("optimal", np.array([3.0]), 1.0, 1.0))
+    outcome = solved("var x  minimize f: x  constraint c: x >= 2")
+    assert (outcome.status, outcome.objective, outcome.diagnostics[0].code) == ("feasible", 3, "W502")
