@@ -57,12 +57,12 @@ def test_the_stand_ins_give_the_indices_of_table_5(schedule, indices, levels):
     assert column(solution, "risk_level") == levels
 
 
-@pytest.mark.parametrize("settings", [[], EQUAL_SKILLS])
-def test_output_is_maximised_within_the_limits(settings):
+@pytest.mark.parametrize(("settings", "output"), [([], 248), (EQUAL_SKILLS, 254)])
+def test_output_is_maximised_within_the_limits(settings, output):
+    """A separate MILP, with a binary for each number of units and without (15), has the same optima."""
     solution = rmsdsl.load(CASE, settings=settings).solve()
     indices = column(solution, "OCRA")
-    assert solution.status == "optimal"
-    assert 224 < solution.objective <= 258
+    assert (solution.status, solution.objective) == ("optimal", output)
     assert all(index <= limit + 1e-6 for index, limit in zip(indices, [3.5, 3.5, 2.2], strict=True))
     assert statistics.pstdev(indices) <= 0.25 * statistics.mean(indices) + 1e-6
 

@@ -41,7 +41,7 @@ OPEN = "data cap = {2: inf}\n"
     ],
 )
 def test_an_infinite_bound_names_its_variable(statements, term, wanted):
-    found = errors_of(HEADER + statements)[0]
+    (found,) = errors_of(HEADER + statements)
     assert (found.code, found.span.text) == ("E301", term)
     assert wanted in found.message
 
