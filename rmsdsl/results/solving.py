@@ -54,7 +54,7 @@ def solve_problem(
 
 
 def _start(grounded: Grounded) -> Floats | None:
-    """The point of the `start` attributes, if there are any; a variable without one is as near 0 as it may be."""
+    """The point of the `start` attributes, if any; a variable without one is as near 0 as it may be."""
     matrix, point = grounded.matrix, np.zeros(grounded.matrix.column_count)
     blocks = [(block, start) for block in matrix.variables if (start := block.declaration.start)]
     for block, start in blocks:
