@@ -79,7 +79,11 @@ def heat_map(values: Values, is_variable: bool, room: Room) -> Table | Figure | 
     steps = math.ceil(height / _MOST_SPOTS), math.ceil(width / _MOST_SPOTS)
     if steps != (1, 1):
         caption += f" A spot stands for {steps[0]} by {steps[1]} cells, and shows the one farthest from 0."
-    return Figure(svg_text(partial(_draw, plane, steps)), caption)
+    from matplotlib import rc_context
+
+    # A user's own settings could put the image into a file beside the page.
+    with rc_context({"svg.image_inline": True}):
+        return Figure(svg_text(partial(_draw, plane, steps)), caption)
 
 
 def _plane(values: Values, subscript: int) -> _Plane:
@@ -120,7 +124,7 @@ def _shaded_table(plane: _Plane, caption: str) -> Table:
 
 def _draw(plane: _Plane, steps: tuple[int, int], axes: Axes) -> None:
     from matplotlib import colormaps
-    from matplotlib.colors import LinearSegmentedColormap
+    from matplotlib.colors import LinearSegmentedColormap, Normalize
 
     sides = list(zip((plane.down, plane.across), steps, strict=True))
     image = np.full([math.ceil(len(axis.members) / step) for axis, step in sides], np.nan)
@@ -132,8 +136,8 @@ def _draw(plane: _Plane, steps: tuple[int, int], axes: Axes) -> None:
     is_signed = bool((plane.numbers < 0).any())
     blues = LinearSegmentedColormap.from_list("blues", ["white", "#1f5fa8"])
     colours = (colormaps["RdBu"] if is_signed else blues).with_extremes(bad="#e4e7eb")
-    limits = {"vmin": -plane.peak if is_signed else 0, "vmax": plane.peak}
-    drawn = axes.imshow(image, colours, aspect="auto", interpolation="none", **limits)
+    scale = Normalize(-plane.peak if is_signed else 0, plane.peak)
+    drawn = axes.imshow(image, colours, scale, aspect="auto", interpolation="none")
     axes.figure.colorbar(drawn, ax=axes)
     axes.grid(False)
     for ruler, (axis, step) in zip((axes.yaxis, axes.xaxis), sides, strict=True):

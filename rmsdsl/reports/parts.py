@@ -61,7 +61,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Message:
-    """Text as the terminal shows it. `tone` is a diagnostic's severity."""
+    """Text as the terminal shows it. `tone` is a diagnostic's severity, or `explanation`."""
 
     kind: ClassVar = "message"
 

@@ -72,9 +72,9 @@ def _settings(problem: Problem) -> Iterator[str]:
 
 
 def _files(problem: Problem) -> list[str]:
-    """Without their folders: a report is passed on."""
     sources = [*problem.definition.sources, *(table.span.source for table in problem.dataset.tables)]
     paths = map(Path, dict.fromkeys(source.name for source in sources))
+    # `--set` and data frames are sources too.
     return [path.name for path in paths if path.suffix]
 
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from rmsdsl.balancing import graph_svg
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, plural
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
 from rmsdsl.problem import Problem
 from rmsdsl.reports.heat import heat_map
 from rmsdsl.reports.parts import Block, Fact, Figure, Message, Part, Remark, Report, Room, Row, Table
-from rmsdsl.reports.tables import left_out, pivot_table, scalar_table
+from rmsdsl.reports.tables import folded, left_out, pivot_table, scalar_table
 from rmsdsl.results.layout import format_value, shown_positions
 from rmsdsl.results.printing import describe_status
 from rmsdsl.results.solution import Solution
@@ -20,7 +20,7 @@ from rmsdsl.results.violations import Violation
 from rmsdsl.studies.running import Answer
 
 _MOST_MESSAGES = 20
-_MOST_OPEN_ROWS = 25
+_OPEN_ROWS, _OPEN_UNDER_A_MAP = 40, 10
 _LARGEST_DRAWING = 2_000_000
 
 
@@ -39,7 +39,7 @@ def solution_report(solution: Solution, room: Room) -> Report:
         facts.append(Fact("bound", format_value(solution.bound), gap))
     if solution.solver:
         facts.append(Fact("solver", solution.solver, f"{solution.seconds:.2f} s"))
-    sections = {
+    sections: dict[str, list[Part]] = {
         "Explanation": _explanation(solution),
         "Violations": [_violations(solution.violations, room)] if solution.violations else [],
         "Warnings": messages(solution.diagnostics),
@@ -67,8 +67,8 @@ def precedence(problem: Problem, solution: Solution | None, caption: str) -> lis
         return []
     try:
         grounded = problem.ground_for(solution.objective_name if solution else None)
-        has_point = solution and solution._tables.variables
-        svg = graph_svg(grounded, Answer.of(solution).point_in(grounded) if solution and has_point else None)
+        point = Answer.of(solution).point_in(grounded) if solution and solution._tables.variables else None
+        svg = graph_svg(grounded, point)
     except ModelError as failure:
         return [Remark(f"The graph cannot be drawn: {failure.diagnostics[0].message}.")]
     if svg is None or len(svg) > _LARGEST_DRAWING:
@@ -86,10 +86,14 @@ def value_sections(solution: Solution, room: Room) -> dict[str, list[Part]]:
     }
     indexed = sum(bool(values.indices) for group in groups.values() for values in group)
     share = replace(room, cells=room.cells // max(indexed, 1))
-    return {
+    sections = {
         title: _values(group, share, group is tables.expressions, group is tables.variables)
         for title, group in groups.items()
     }
+    for title, cause in (("Duals", "a constraint's right side"), ("Reduced costs", "a variable's bound")):
+        if sections[title]:
+            sections[title].insert(0, Remark(f"The change in the objective for each unit of {cause}."))
+    return sections
 
 
 def _values(group: Sequence[Values], room: Room, zeros: bool, are_variables: bool) -> list[Part]:
@@ -112,14 +116,12 @@ def _entries(values: Values, room: Room, zeros: bool, is_variable: bool) -> list
     table = pivot_table(values, zeros, room)
     if count < total:
         table = replace(table, caption=f"The entries that are not 0: {count:,} of {total:,}.")
-    if len(table.rows) > _MOST_OPEN_ROWS:
-        table = replace(table, fold=f"Table of {plural(len(table.rows), 'row')}")
-    return [heat, table] if heat else [table]
+    return [heat, folded(table, _OPEN_UNDER_A_MAP)] if heat else [folded(table, _OPEN_ROWS)]
 
 
 def _explanation(solution: Solution) -> list[Part]:
     if solution.explanation:
-        return [Message(str(solution.explanation), "error")]
+        return [Message(str(solution.explanation), "explanation")]
     if solution.status in ("infeasible", "unbounded") and not solution.violations:
         return [Remark("`solve --explain`, or `solve(explain=True)` in Python, tells why.")]
     return []

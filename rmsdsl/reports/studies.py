@@ -12,16 +12,17 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import ModelError, plural
 from rmsdsl.reports.parts import Fact, Figure, Part, Remark, Report, Room, Row, Table
 from rmsdsl.reports.solutions import messages, objective_fact, precedence, value_sections
-from rmsdsl.reports.tables import frame_table
+from rmsdsl.reports.tables import folded, frame_table
 from rmsdsl.results.layout import format_value
 from rmsdsl.solvers.outcome import relative_gap
 from rmsdsl.studies.fronts import Front, FrontPoint
 from rmsdsl.studies.sweeps import Scenario, Sweep
 from rmsdsl.studies.tables import named_expressions
 
+_OPEN_ROWS = 100
 _RULES = {"utopia": "nearest to utopia", "sum": "with the least normalised sum"}
 _MEANINGS = {
-    "optimal": "every point is proved; there may be others between them",
+    "optimal": "in each solve, within any gap allowed; points may lie between these",
     "feasible": "not proved: a point may be beaten, and others may be missing",
     "infeasible": "no solution meets every constraint",
     "unbounded": "an objective can be improved without end",
@@ -41,17 +42,19 @@ def front_report(front: Front, room: Room, expressions: Sequence[str] | None) ->
     for k, name in enumerate(front.objectives):
         ends = dict.fromkeys(sorted(point.values[k] for point in (front.points[0], front.points[-1])))
         facts.append(replace(objective_fact(model, name, None), value=" to ".join(map(format_value, ends))))
+    if front.pool:
+        meaning = "from a local search: each point is feasible, and better ones may exist"
+        facts.append(Fact("pool", plural(len(front.pool.values), "line"), f"seed {front.pool.seed}"))
     place = front.points.index(chosen)
     names = _columns(model, expressions)
     frame = front.to_frame(names)
     frame = _with_statuses(frame.drop(frame.columns[4]), 3, front.points)
-    caption = f"Point {place + 1} is the compromise, {_RULES[front.compromise_rule]}."
-    table = replace(frame_table(frame, room, place), caption=caption if len(front.points) > 1 else "")
-    sections["Front"] = [table]
+    sections["Front"] = [Figure(front.to_svg(), "")] if room.pictures else []
+    sections["Compromise"] = _compromise(front, chosen, place + 1)
+    sections["Pool"] = _pool(front)
+    sections["Points"] = [folded(frame_table(frame, room, place), _OPEN_ROWS)]
     if room.pictures:
-        plot = Figure(front.to_svg(), "")
-        sections["Front"] = [plot, table, *_legend(model, names)]
-        sections["Compromise"] = _compromise(front, chosen, place + 1)
+        sections["Points"] += _legend(model, names)
         sections["Precedence graph"] = precedence(problem, chosen.solution, f"At point {place + 1}.")
         values = value_sections(chosen.solution, room)
         sections |= {f"{title} at point {place + 1}": parts for title, parts in values.items()}
@@ -65,7 +68,19 @@ def _compromise(front: Front, chosen: FrontPoint, number: int) -> list[Part]:
     for best, changes in front.trade_offs.items():
         shares = ("–" if share is None else f"{share:+.2f}%" for share in changes.values())
         rows.append(Row([f"against the best in {best}", *shares]))
-    return [Table(["", *front.objectives], rows)]
+    caption = f"The point {_RULES[front.compromise_rule]}."
+    return [Table(["", *front.objectives], rows, caption=caption)]
+
+
+def _pool(front: Front) -> list[Part]:
+    if not (front.pool and front.gain):
+        return []
+    gains = ("–" if gain is None else f"{gain:.2f}%" for gain in front.gain.values())
+    rows = [
+        Row(["mean of the pool", *(f"{mean:.6g}" for mean in front.pool.mean)]),
+        Row(["the points' mean is better by", *gains]),
+    ]
+    return [Table(["", *front.objectives], rows, caption="The lines that the search started from.")]
 
 
 def sweep_report(sweep: Sweep, room: Room, expressions: Sequence[str] | None) -> Report:
@@ -80,11 +95,15 @@ def sweep_report(sweep: Sweep, room: Room, expressions: Sequence[str] | None) ->
         facts.append(replace(objective_fact(model, sweep.objective_name, None), value=ends))
     names = _columns(model, expressions)
     frame = _with_statuses(sweep.to_frame(names), 1 + len(sweep.varied) + (sweep.group_by is not None), rows)
+    if frame.width > room.columns and len(sweep.varied) > room.columns / 2:
+        # Of a wide table of scenarios, it is not the results that should be cut.
+        given = frame.columns[1 : 1 + len(sweep.varied)]
+        frame = frame.drop(given).hstack([frame[name] for name in given])
     # The same mistake may come in a thousand scenarios.
     kinds = {(d.code, d.file, d.line): d for row in reversed(rows) for d in row.diagnostics}
-    sections = {
-        "Warnings": messages([*sweep.diagnostics, *kinds.values()]),
-        "Scenarios": [frame_table(frame, room)],
+    sections: dict[str, list[Part]] = {
+        "Errors and warnings": messages([*sweep.diagnostics, *kinds.values()]),
+        "Scenarios": [folded(frame_table(frame, room), _OPEN_ROWS)],
     }
     if sweep.group_by is not None:
         caption = f"Grouped by {sweep.group_by}, over the scenarios that have a solution."
@@ -110,9 +129,9 @@ def _first_graph(rows: Sequence[Scenario]) -> list[Part]:
 def _status(row: FrontPoint | Scenario) -> str:
     if row.stopped_by:
         return f"{row.status} ({row.stopped_by.replace('_', ' ')})"
-    if isinstance(row, Scenario) and row.status == "optimal":
-        gap = relative_gap(row.objective, row.bound) or 0
-        return f"optimal (within {100 * gap:.3g}%)" if gap > 1e-9 else "optimal"
+    if isinstance(row, Scenario) and row.status == "optimal" and row.objective is not None:
+        is_open = row.bound is not None and relative_gap(row.objective, row.bound) != 0
+        return "optimal (within the gap)" if is_open else "optimal"
     return "feasible (not proved)" if row.status == "feasible" else row.status
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -43,6 +44,11 @@ def frame_table(frame: pl.DataFrame, room: Room, marked: int | None = None) -> T
     words = [k for k, dtype in enumerate(shown.dtypes) if dtype == pl.String]
     cuts = left_out(frame.height - len(rows), "row"), left_out(frame.width - shown.width, "column")
     return Table(shown.columns, rows, words=words, cut=" ".join(cuts).strip())
+
+
+def folded(table: Table, most_open: int) -> Table:
+    is_long = len(table.rows) > most_open
+    return replace(table, fold=f"Table of {plural(len(table.rows), 'row')}") if is_long else table
 
 
 def _text(cell: Any) -> str:
