@@ -10,10 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, did_you_mean, error, plural
+from rmsdsl.dsl.limits import MAX_INSTANCE_BYTES
 from rmsdsl.dsl.text import decode, read_bytes
-
-# Every line keeps its place in memory. A graph of 1,000 tasks takes about 30 kB.
-_MAX_BYTES = 8 * 2**20
 
 _TASKS, _TIMES, _ARCS = "number of tasks", "task times", "precedence relations"
 _CYCLE_TIME, _STATIONS = "cycle time", "number of stations"
@@ -58,7 +56,7 @@ class InstanceFile:
 
 def parse_instance(path: Path, asked_at: Span | None = None) -> InstanceFile:
     """The content tells the two formats apart, since published files have all sorts of names."""
-    raw = read_bytes(path, _MAX_BYTES, asked_at)
+    raw = read_bytes(path, MAX_INSTANCE_BYTES, asked_at)
     # The notes after the end are in any code page, and are not read.
     end = _LAST_BYTES.search(raw)
     source = decode(str(path), raw[: end.end()] if end and (end[1] or b"<" not in raw[: end.end()]) else raw)

@@ -84,7 +84,7 @@ class Members:
 
     @cached_property
     def _lookup(self) -> Ints | pl.DataFrame:
-        """The position of the member in each cell of a grid that is well filled; otherwise a table to join."""
+        """The position of the member in each cell of a well-filled grid; otherwise a table to join."""
         positions = np.arange(len(self), dtype=np.int32)
         if self._grid is None:
             return as_table(self.columns).with_columns(position=positions)

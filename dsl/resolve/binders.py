@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Span, error
+from rmsdsl.dsl.limits import MAX_INDICES
 from rmsdsl.dsl.resolve.scope import Bound, Scope, noun
 from rmsdsl.dsl.syntax import Syntax
-from rmsdsl.dsl.syntax.limits import MAX_INDICES
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.resolve.expressions import Expressions

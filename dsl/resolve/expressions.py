@@ -16,7 +16,7 @@ from rmsdsl.dsl.resolve.expansion import too_large
 from rmsdsl.dsl.resolve.index_sets import check_index_sets
 from rmsdsl.dsl.resolve.scope import Names, Scope, noun, signature
 from rmsdsl.dsl.syntax import Syntax
-from rmsdsl.dsl.syntax.limits import too_deep
+from rmsdsl.dsl.syntax.tree import too_deep
 
 # They need no checks, and inline data may hold a million of them.
 _LITERALS = ("NUMBER", "STRING")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
-from rmsdsl.dsl.limits import MAX_INCLUDE_DEPTH, MAX_MODEL_BYTES
+from rmsdsl.dsl.limits import MAX_DIAGNOSTICS, MAX_INCLUDE_DEPTH, MAX_MODEL_BYTES
 from rmsdsl.dsl.resolve.data import data_target, resolve_data
 from rmsdsl.dsl.resolve.expansion import require_bounded_expansion
 from rmsdsl.dsl.resolve.misreadings import misreadings
@@ -17,7 +17,6 @@ from rmsdsl.dsl.resolve.ordering import capped, in_reading_order
 from rmsdsl.dsl.resolve.scope import Names
 from rmsdsl.dsl.resolve.statements import declared_names, resolve_statement
 from rmsdsl.dsl.syntax import Parsed, Syntax, parse
-from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.text import encoding_warnings, read_source
 
 # Gives the text of a file that the statement at the span asks for. It may refuse, or read an editor's buffer.
@@ -170,7 +169,10 @@ def _identity(path: str | Path) -> str:
 
 def _beside(name: Syntax) -> Path:
     """A path as the file that names it means it. A backslash parts folders on every system."""
-    return Path(name.span.source.name).parent / name.text.replace("\\", "/")
+    path = Path(name.span.source.name).parent / name.text.replace("\\", "/")
+    # Messages read better without `examples/../`, but past a link that would be another file.
+    short = Path(os.path.normpath(path))
+    return short if _identity(short) == _identity(path) else path
 
 
 def _data_file(syntax: Syntax, model: ir.Model) -> ir.DataFile:

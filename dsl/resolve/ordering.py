@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rmsdsl.dsl.diagnostics import Diagnostic, Source
-from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
+from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
 
 
 def in_reading_order(found: Iterable[Diagnostic], sources: Sequence[Source]) -> list[Diagnostic]:

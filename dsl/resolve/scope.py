@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
+from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.resolve import suggestions
 from rmsdsl.dsl.syntax import Syntax
-from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 
 
 @dataclass

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import Source, Span
-from rmsdsl.dsl.syntax.limits import MAX_INDICES, MAX_NAME_LENGTH
+from rmsdsl.dsl.limits import MAX_INDICES, MAX_NAME_LENGTH
 from rmsdsl.dsl.text import span_at
 
 # A shorter list gains little, and keeps the warnings that need its tree.

@@ -15,8 +15,7 @@ from lark.parsers.lalr_interactive_parser import InteractiveParser
 from rmsdsl.dsl.diagnostics import Span
 from rmsdsl.dsl.limits import MAX_NESTING
 from rmsdsl.dsl.syntax.lexer import SOFT_KEYWORDS, Token
-from rmsdsl.dsl.syntax.limits import too_deep
-from rmsdsl.dsl.syntax.tree import Syntax
+from rmsdsl.dsl.syntax.tree import Syntax, too_deep
 
 Rule = Literal["statement", "setting"]
 END = "$END"

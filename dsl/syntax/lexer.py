@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import Source, Span
+from rmsdsl.dsl.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 from rmsdsl.dsl.syntax.bulk import Extent
-from rmsdsl.dsl.syntax.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 
 STATEMENT_KEYWORDS = frozenset(
     {"model", "include", "set", "index", "param", "var", "let", "minimize", "maximize", "constraint"}

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, collecting
+from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.grammar import attempt
 from rmsdsl.dsl.syntax.lexer import Token, tokenize
-from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.passages import passages
 from rmsdsl.dsl.syntax.tree import Syntax
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from rmsdsl.dsl.diagnostics import Source, Span, error
-from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES
+from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES, MAX_NAME_LENGTH, MAX_TEXT_LENGTH, MAX_TOKENS
 from rmsdsl.dsl.syntax.bulk import find_lists
 from rmsdsl.dsl.syntax.lexer import STATEMENT_KEYWORDS, Token, end_after, has_more_tokens, tokenize
-from rmsdsl.dsl.syntax.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH, MAX_TOKENS
 
 
 def passages(source: Source) -> Iterator[list[Token]]:

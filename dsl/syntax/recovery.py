@@ -5,9 +5,9 @@ from __future__ import annotations
 from itertools import pairwise
 
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.grammar import attempt
 from rmsdsl.dsl.syntax.lexer import CLOSERS, OPENERS, Token, end_after
-from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.mistakes import Stumble, explain, is_false_start, phrase_length, without_comments
 from rmsdsl.dsl.syntax.mistakes.stumble import ends_operand
 from rmsdsl.dsl.syntax.tree import Syntax

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from rmsdsl.dsl.diagnostics import Span
+from rmsdsl.dsl.diagnostics import ModelError, Span, error
+from rmsdsl.dsl.limits import MAX_NESTING
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,3 +38,7 @@ class Syntax:
             yield (node := pending.pop())
             if node.parts:
                 pending += reversed(node.present)
+
+
+def too_deep(span: Span) -> ModelError:
+    return error("E003", f"this is nested more than {MAX_NESTING} deep", span, "name some of its parts")

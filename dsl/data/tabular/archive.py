@@ -13,10 +13,7 @@ import polars as pl
 
 from rmsdsl.dsl.data.tabular.spelling import NOT_COMPUTED
 from rmsdsl.dsl.diagnostics import ModelError, Source, Span, error
-from rmsdsl.dsl.limits import MAX_DATA_BYTES
-
-# Cells of all sheets, each counted as the rectangle from A1 to its last filled row and column.
-MAX_CELLS = 20_000_000
+from rmsdsl.dsl.limits import MAX_CELLS, MAX_DATA_BYTES
 
 Failed = dict[tuple[int, int], str]
 

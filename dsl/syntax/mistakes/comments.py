@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from rmsdsl.dsl.diagnostics import Diagnostic
+from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.lexer import Token
-from rmsdsl.dsl.syntax.limits import MAX_DIAGNOSTICS
 from rmsdsl.dsl.syntax.mistakes.stumble import Mistake, Stumble
 
 
