@@ -10,10 +10,10 @@ from itertools import permutations
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error, plural
 from rmsdsl.dsl.matrix import Goal, Matrix
-from rmsdsl.grading.comparing import Containment, regions, solve
+from rmsdsl.grading.comparing import Containment, regions, solve, without_quotients
 from rmsdsl.grading.confinement import with_data
 from rmsdsl.grading.feedback import Feedback
-from rmsdsl.grading.marks import Mark
+from rmsdsl.grading.marks import Mark, Status
 from rmsdsl.grading.reference import Case, Reference
 from rmsdsl.solvers import Outcome
 
@@ -33,17 +33,21 @@ def judge(reference: Reference, source: Source) -> Mark:
         return Mark.ungraded(source.name, "error", names, failure.diagnostics)
     objectives = model.all(ir.Objective)[: len(reference.model.all(ir.Objective))]
     feedback = Feedback(reference.model, model)
-    verdicts, has_errors = {}, False
+    verdicts = {}
+    status: Status = "failed"
     for case in reference.cases:
         try:
             matrix = with_data(model, reference.model, case.dataset).ground(objectives).matrix
-            verdicts[case.name] = _verdict(case, matrix, reference.variables, feedback)
+            verdicts[case.name] = _verdict(case, without_quotients(matrix), reference.variables, feedback)
         except ModelError as failure:
             errors = tuple(found for found in failure.diagnostics if found.severity == "error")
-            verdicts[case.name], has_errors = _Verdict(errors), True
+            verdicts[case.name] = _Verdict(errors)
+            # The grounder words a lack of memory itself, and names the statement.
+            ran_out = any(found.code == "E120" and "memory" in found.message for found in errors)
+            status = "memory_limit" if ran_out else "error"
     faults = {name: verdict.faults for name, verdict in verdicts.items()}
     if any(faults.values()):
-        return Mark.of(source.name, "error" if has_errors else "failed", faults)
+        return Mark.of(source.name, status, faults)
     return Mark.of(source.name, "passed", faults, all(verdict.exhaustive for verdict in verdicts.values()))
 
 

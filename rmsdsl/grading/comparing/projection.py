@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -89,7 +90,7 @@ class _System:
 
     def _is_equation(self, row: Inequality) -> bool:
         reverse = self.rows.get(row.opposite)
-        return reverse is not None and row.follows_from(-reverse.limit)
+        return reverse is not None and math.isclose(row.limit, -reverse.limit, rel_tol=1e-11)
 
     def _keeps_whole(self, equation: Inequality, column: int) -> bool:
         """Whether the equation makes the column a whole number wherever the other integers are whole."""
