@@ -18,13 +18,6 @@ if TYPE_CHECKING:
 _NO_DATA = "E100"
 
 
-class CellError(ModelError):
-    """The cell fails, so that "Run All" stops at it, but IPython shows only the diagnostics."""
-
-    def _render_traceback_(self) -> list[str]:
-        return str(self).split("\n")
-
-
 def load_ipython_extension(shell: Any) -> None:
     """Called by `%load_ext rmsdsl`."""
     magic = _Magic(shell.user_ns)
@@ -49,14 +42,11 @@ class _Magic:
         """
         name, *data = _arguments(line)
         sources = [self.names[word] if hasattr(self.names.get(word), "columns") else word for word in data]
-        try:
-            model = loads("\n" * self.first_line + cell, *sources)
-        except ModelError as failure:
-            raise CellError(*failure.diagnostics) from None
+        model = loads("\n" * self.first_line + cell, *sources)
         # A later cell may give the data, by `with_data`.
         found = [d for d in model.check().diagnostics if d.code != _NO_DATA and not d.code.startswith("N3")]
         if any(diagnostic.severity == "error" for diagnostic in found):
-            raise CellError(*found)
+            raise ModelError(*found)
         for diagnostic in found:
             print(diagnostic, end="\n\n", file=sys.stderr)
         problem = model._problem

@@ -61,6 +61,10 @@ class ModelError(Exception):
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.diagnostics))
 
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of a traceback."""
+        return str(self).split("\n")
+
 
 def error(code: str, message: str, span: Span | None = None, help: str = "") -> ModelError:
     """The exception to raise for one mistake."""
