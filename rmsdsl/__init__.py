@@ -8,8 +8,12 @@ if TYPE_CHECKING:
     from rmsdsl.checking import Check
     from rmsdsl.compiling import Compilation
     from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+    from rmsdsl.explaining.explanation import Explanation
+    from rmsdsl.grading import Mark, Marks, grade
     from rmsdsl.model import Model, load, loads
+    from rmsdsl.notebook import load_ipython_extension
     from rmsdsl.results.solution import Solution
+    from rmsdsl.results.violations import Violation
     from rmsdsl.studies.fronts import Front, FrontPoint, pareto
     from rmsdsl.studies.sweeps import Scenario, Sweep, sweep
 
@@ -18,16 +22,22 @@ __all__ = [
     "Check",
     "Compilation",
     "Diagnostic",
+    "Explanation",
     "Front",
     "FrontPoint",
     "GraphReport",
+    "Mark",
+    "Marks",
     "Model",
     "ModelError",
     "Scenario",
     "Solution",
     "Sweep",
+    "Violation",
     "check_graph",
+    "grade",
     "load",
+    "load_ipython_extension",
     "loads",
     "pareto",
     "sweep",
@@ -39,9 +49,12 @@ _MODULES = {
     "rmsdsl.checking": ("Check",),
     "rmsdsl.compiling": ("Compilation",),
     "rmsdsl.dsl.diagnostics": ("Diagnostic", "ModelError"),
+    "rmsdsl.explaining.explanation": ("Explanation",),
+    "rmsdsl.grading": ("Mark", "Marks", "grade"),
     "rmsdsl.model": ("Model", "load", "loads"),
     "rmsdsl.notebook": ("load_ipython_extension",),
     "rmsdsl.results.solution": ("Solution",),
+    "rmsdsl.results.violations": ("Violation",),
     "rmsdsl.studies.fronts": ("Front", "FrontPoint", "pareto"),
     "rmsdsl.studies.sweeps": ("Scenario", "Sweep", "sweep"),
 }
