@@ -15,10 +15,10 @@ from rmsdsl.cli.studying import require_usable, study_options, studying
 @click.option("--objectives", metavar="A,B", help="The two objectives, if the model has more.")
 @click.option(
     "--method",
-    type=click.Choice(["nnc", "epsilon"]),
+    type=click.Choice(["nnc", "epsilon", "ils"]),
     default="nnc",
     show_default=True,
-    help="Normalized normal constraints, or epsilon constraints.",
+    help="Normalized normal constraints, epsilon constraints, or a local search for assembly lines.",
 )
 @click.option(
     "--points",
@@ -26,6 +26,10 @@ from rmsdsl.cli.studying import require_usable, study_options, studying
     metavar="N",
     help="Try N even positions, anchors included. [default: 20 for nnc; the complete front for epsilon]",
 )
+@click.option(
+    "--pool", type=click.IntRange(1, 10_000), metavar="N", help="Start ils from N lines. [default: 30]"
+)
+@click.option("--seed", type=click.IntRange(0), metavar="N", help="Settles the pool of ils. [default: 0]")
 @click.option(
     "--compromise",
     type=click.Choice(["utopia", "sum"]),
@@ -46,9 +50,11 @@ def command(
     """Find the non-dominated front of two objectives."""
     with studying(options["results"]):
         from rmsdsl.results.export import write_csv
-        from rmsdsl.studies.fronts import pareto
+        from rmsdsl.studies.fronts.finding import idle_option, pareto
         from rmsdsl.studies.printing import front_lines
 
+        if idle := idle_option(options["method"], options):
+            raise click.UsageError(f"--method {options['method']} takes no --{idle}.")
         model = inputs.load()
         require_usable(model, show, (output, plot, report))
         front = pareto(model, **options, progress=True)

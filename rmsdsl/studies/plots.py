@@ -45,7 +45,7 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "grid.color": "#e6e6e6",
 }
-_BLUE, _ORANGE, _GREY = "#1f5fa8", "#d9661f", "#777777"
+_BLUE, _ORANGE, _GREY, _PALE = "#1f5fa8", "#d9661f", "#777777", "#b3b3b3"
 _MOST_LINES = 8
 
 
@@ -109,8 +109,13 @@ def _legend(axes: Axes) -> None:
 
 def _draw_front(front: Front, axes: Axes) -> None:
     points, size = front.points, 6 if len(front.points) < 50 else 3.5
+    if pool := front.pool:
+        label = f"pool of {len(pool.values):,}, seed {pool.seed}"
+        _dots(axes, pool.values, marker="D", markersize=4, color=_PALE, label=label)
+        _dots(axes, [pool.mean], marker="P", markersize=9, color=_GREY, label="mean of the pool")
+        _dots(axes, [p.values for p in points], marker="s", markersize=size, label="local search (heuristic)")
     _dots(axes, [p.values for p in points if p.status == "optimal"], markersize=size, label="Pareto point")
-    unproven = [point.values for point in points if point.status != "optimal"]
+    unproven = [point.values for point in points if point.status == "feasible"]
     _dots(axes, unproven, markersize=size, markerfacecolor="white", label="not proven")
     if front.compromise and len(points) > 1:
         ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2, "color": _ORANGE}

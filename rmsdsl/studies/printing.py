@@ -39,14 +39,34 @@ def front_lines(front: Front, show: Sequence[str]) -> Iterator[str]:
     yield printable(front._definition.title)
     yield from _table(frame.drop(frame.columns[3:5]), 3, marks)
     count = plural(len(front.points), "point")
-    yield f"{count}{', the complete front' if front.complete else ''}; {_effort(front, 'subproblem')}"
+    if front.pool:
+        yield f"{count} from a local search: each is feasible, and better ones may exist"
+        yield from _pool_lines(front)
+    else:
+        yield f"{count}{', the complete front' if front.complete else ''}; {_effort(front, 'subproblem')}"
     if len(front.points) == 1:
-        yield "the objectives do not conflict" if front.status == "optimal" else "it is not proven"
+        if not front.pool:
+            yield "the objectives do not conflict" if front.status == "optimal" else "it is not proven"
         return
     yield f"compromise: point {front.points.index(front.compromise) + 1} ({_RULES[front.compromise_rule]})"
     for best, changes in front.trade_offs.items():
         words = (f"{name} {'n/a' if share is None else f'{share:+.2f}%'}" for name, share in changes.items())
         yield f"  against the best in {best}: {', '.join(words)}"
+
+
+def _pool_lines(front: Front) -> Iterator[str]:
+    assert front.pool and front.gain
+    means = (
+        f"{name} {_cell(mean, False)}" for name, mean in zip(front.objectives, front.pool.mean, strict=True)
+    )
+    gains = (
+        f"{name} {'n/a' if gain is None else f'{abs(gain):.2f}% ' + ('worse' if gain < 0 else 'better')}"
+        for name, gain in front.gain.items()
+    )
+    reused = f"; {plural(front.reused, 'descent')} from the results folder" if front.reused else ""
+    yield f"pool: {plural(len(front.pool.values), 'line')}, seed {front.pool.seed}{reused}"
+    yield f"  its mean: {', '.join(means)}"
+    yield f"  the points' mean against it: {', '.join(gains)}"
 
 
 def sweep_lines(sweep: Sweep, show: Sequence[str]) -> Iterator[str]:
@@ -90,7 +110,9 @@ def _fitting(answers: Sequence[Answer], model: ir.Model) -> list[str]:
 
 
 def _marks(front: Front, point: FrontPoint) -> str:
-    unproven = "" if point.status == "optimal" else _stop(point.stopped_by) or "not proven"
+    unproven = {"optimal": "", "heuristic": "heuristic"}.get(
+        point.status, _stop(point.stopped_by) or "not proven"
+    )
     is_compromise = point is front.compromise and len(front.points) > 1
     return ", ".join(filter(None, ("compromise" if is_compromise else "", unproven)))
 

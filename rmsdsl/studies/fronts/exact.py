@@ -4,44 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
-from rmsdsl.problem import Grounded, Problem
-from rmsdsl.solvers import Options
 from rmsdsl.studies.fronts.grain import Grain
+from rmsdsl.studies.fronts.method import Found, Request
 from rmsdsl.studies.fronts.scan import Grid, Scan, Steps
 from rmsdsl.studies.fronts.subproblems import FrontJob, Subproblem, continuous_front
-from rmsdsl.studies.running import Answer, Runner, Running
+from rmsdsl.studies.running import Answer, Runner
 
 NNC_POINTS = 20
-
-
-@dataclass(frozen=True)
-class Request:
-    """What a method is given."""
-
-    problem: Problem
-    objectives: tuple[ir.Objective, ir.Objective]
-    points: int | None
-    options: Options
-    running: Running
-
-
-@dataclass(frozen=True)
-class Found:
-    """What a method gives. The `answers` may hold dominated points, repeats and failures."""
-
-    grounded: Grounded
-    answers: list[Answer]
-    grains: tuple[Grain, ...]
-    complete: bool
-    solved: int
-    reused: int
-    diagnostics: tuple[Diagnostic, ...]
 
 
 def normal_constraints(request: Request) -> Found:

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, Span, error, plural
 from rmsdsl.model import Model
 from rmsdsl.solvers import Options
 from rmsdsl.studies.fronts.choosing import RULES, minimized, non_dominated, normalized
-from rmsdsl.studies.fronts.exact import Found, Request, epsilon_constraints, normal_constraints
+from rmsdsl.studies.fronts.exact import epsilon_constraints, normal_constraints
 from rmsdsl.studies.fronts.front import Front, FrontPoint
+from rmsdsl.studies.fronts.heuristic import iterated_local_search
+from rmsdsl.studies.fronts.method import Found, Request
 from rmsdsl.studies.running import Answer, Running
 
-METHODS: dict[str, Callable[[Request], Found]] = {"nnc": normal_constraints, "epsilon": epsilon_constraints}
+METHODS: dict[str, Callable[[Request], Found]] = {
+    "nnc": normal_constraints,
+    "epsilon": epsilon_constraints,
+    "ils": iterated_local_search,
+}
 
 
 def pareto(
@@ -23,6 +30,8 @@ def pareto(
     objectives: Sequence[str] | None = None,
     method: str = "nnc",
     points: int | None = None,
+    pool: int | None = None,
+    seed: int | None = None,
     compromise: str = "utopia",
     solver: str | None = None,
     time_limit: float | None = None,
@@ -38,6 +47,9 @@ def pareto(
     finds the complete front of an integer model. The `compromise` is the point nearest to `utopia`, or that
     with the least normalised `sum`. `time_limit` is for each solve.
 
+    `ils` is a heuristic for assembly lines with equipment. It improves a `pool` of lines, by default 30,
+    which the `seed` settles, by default 0.
+
     The solves run on `jobs` local workers, by default one for each core, or on the Dask cluster of
     `scheduler`. Each is saved in the folder `results` if one is given, and is not solved again.
     """
@@ -46,9 +58,16 @@ def pareto(
             raise ValueError(f"the {name} must be {' or '.join(known)}, not {given!r}")
     if points is not None and points < 2:
         raise ValueError(f"a front needs at least 2 points, not {points}")
+    if pool is not None and pool < 1:
+        raise ValueError(f"a pool needs at least 1 line, not {pool}")
+    if seed is not None and seed < 0:
+        raise ValueError(f"the seed must be 0 or more, not {seed}")
+    if idle := idle_option(method, {"points": points, "gap": gap, "pool": pool, "seed": seed}):
+        raise ValueError(f"the method {method} takes no `{idle}`")
     pair = _two_objectives(model._problem.definition, objectives)
-    options, running = Options(solver, time_limit, gap), Running(jobs, scheduler, results, progress)
-    found = METHODS[method](Request(model._problem, pair, points, options, running))
+    options = Options(solver, time_limit, gap, seed=seed or 0)
+    running = Running(jobs, scheduler, results, progress)
+    found = METHODS[method](Request(model._problem, pair, points, pool, options, running))
     status = _status(found.answers)
     kept = _points(found, pair) if status in ("optimal", "feasible") else ()
     diagnostics = [*found.diagnostics, *(d for answer in found.answers for d in answer.diagnostics)]
@@ -63,11 +82,18 @@ def pareto(
         complete=found.complete,
         points=kept,
         compromise_rule=compromise,
+        pool=found.pool,
         solved=found.solved,
         reused=found.reused,
         diagnostics=tuple(d for d in dict.fromkeys(diagnostics) if not d.code.startswith("N3")),
         _problem=model._problem,
     )
+
+
+def idle_option(method: str, options: Mapping[str, object]) -> str | None:
+    """An option that is given, but that the method has no use for."""
+    foreign = ("points", "gap") if method == "ils" else ("pool", "seed")
+    return next((name for name in foreign if options[name] is not None), None)
 
 
 def _two_objectives(model: ir.Model, names: Sequence[str] | None) -> tuple[ir.Objective, ir.Objective]:
@@ -103,6 +129,7 @@ def _points(found: Found, pair: tuple[ir.Objective, ir.Objective]) -> tuple[Fron
     values = [minimized(answer, pair) for answer in answers]
     kept = non_dominated(values, found.grains)
     shares = normalized([values[k] for k in kept])
-    return tuple(
+    points = (
         FrontPoint.of(answers[k], pair, share, found.grounded) for k, share in zip(kept, shares, strict=True)
     )
+    return tuple(replace(point, status="heuristic") if found.pool else point for point in points)

@@ -8,7 +8,7 @@ import time
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -33,6 +33,7 @@ Q = TypeVar("Q", bound=Question)
 class Job(ABC, Generic[Q]):
     problem: Problem
     options: Options
+    heeds_time_limit: ClassVar[bool] = True
 
     @abstractmethod
     def purpose(self) -> dict[str, Any]:

@@ -81,16 +81,16 @@ class Runner(Generic[Q]):
         self._bar.advance(share, self.solved)
         self._bar.show(waiting=False)
 
-    def answer_all(self, questions: Sequence[Q], share: float = 1.0) -> list[Answer]:
-        """The answers in order. Together they are `share` of the study."""
+    def answer_all(self, questions: Sequence[Q], share: float = 1.0, after: float = 0.0) -> list[Answer]:
+        """The answers in order. Together they are `share` of the study, of which `after` is done before."""
         found = [self._folder.find(question.to_dict()) if self._folder else None for question in questions]
         answers = {id(question): answer for question, answer in zip(questions, found, strict=True) if answer}
         self.reused += len(answers)
         pending = iter([question for question in questions if id(question) not in answers])
-        self.advance(share * len(answers) / max(len(questions), 1))
+        self.advance(after + share * len(answers) / max(len(questions), 1))
         for question, answer in self.answers(lambda under_way: next(pending, None)):
             answers[id(question)] = answer
-            self.advance(share * len(answers) / len(questions))
+            self.advance(after + share * len(answers) / len(questions))
         return [answers[id(question)] for question in questions]
 
     def answers(self, choose: Callable[[Sequence[Q]], Q | None]) -> Iterator[tuple[Q, Answer]]:
@@ -130,7 +130,7 @@ class Runner(Generic[Q]):
         if self._seconds_at_home >= SECONDS_AT_HOME:
             return None
         started, limit = time.perf_counter(), options.time_limit
-        shortened = limit is None or limit > _TRIAL_SECONDS
+        shortened = self._job.heeds_time_limit and (limit is None or limit > _TRIAL_SECONDS)
         answer = self._job.answer(
             question, replace(options, time_limit=_TRIAL_SECONDS if shortened else limit)
         )

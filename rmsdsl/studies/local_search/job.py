@@ -1,0 +1,75 @@
+"""The descent from one line of the pool, as a worker does it."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from rmsdsl.dsl import ir
+from rmsdsl.dsl.cells import Ints
+from rmsdsl.dsl.diagnostics import error
+from rmsdsl.problem import Grounded
+from rmsdsl.results.solving import solution_of
+from rmsdsl.results.violations import violations_at
+from rmsdsl.solvers import Options, Outcome
+from rmsdsl.studies.local_search.descent import descend
+from rmsdsl.studies.local_search.judge import Judge
+from rmsdsl.studies.local_search.lines import Layout
+from rmsdsl.studies.local_search.shape import Shape
+from rmsdsl.studies.running import Answer, Job
+
+_latest = threading.local()
+
+
+@dataclass(frozen=True)
+class Start:
+    line: tuple[int, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": "descent", "line": list(self.line)}
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The matrix has no objective: a solver sees only the constraints."""
+
+    grounded: Grounded
+    layout: Layout
+    judge: Judge
+
+
+@dataclass(frozen=True)
+class SearchJob(Job[Start]):
+    shape: Shape
+    heeds_time_limit: ClassVar[bool] = False
+
+    def purpose(self) -> dict[str, Any]:
+        return {"study": "ils", "objectives": [self.shape.level.name, self.shape.cost.name]}
+
+    def prepared(self, anew: bool = False) -> Prepared:
+        """A worker gets the job again with each question, but grounds it once."""
+        if anew or getattr(_latest, "fingerprint", None) != self.fingerprint:
+            grounded, domain = self.problem.ground([]), self.shape.worst.domain
+            [stations] = grounded.instance.evaluate(domain, [ir.IndexRef(domain.names[0], span=domain.span)])
+            layout = Layout.of(self.shape, grounded.matrix, stations.to_list())
+            _latest.prepared = Prepared(grounded, layout, Judge(self.problem, layout))
+            _latest.fingerprint = self.fingerprint
+        prepared: Prepared = _latest.prepared
+        return prepared
+
+    def solve(self, question: Start, options: Options) -> Answer:
+        prepared = self.prepared()
+        return self._verified(descend(prepared.judge, prepared.layout, np.array(question.line)))
+
+    def _verified(self, line: Ints) -> Answer:
+        """The line is held against the model once more, by the code that checks `solve --fix`."""
+        grounded, point = self.prepared().grounded, self.prepared().layout.point_of(line)
+        for violation in violations_at(grounded, point, frozenset()):
+            raise error(
+                "E655", f"a line of the search breaks {violation.heading}", None, "try another `--solver`"
+            )
+        answer = Answer.of(solution_of(grounded, Outcome("feasible", point, solver="ils")))
+        return replace(answer, diagnostics=())

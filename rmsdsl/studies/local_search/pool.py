@@ -1,0 +1,107 @@
+"""Distinct feasible lines from the solver.
+
+The paper takes them from CPLEX's solution pool, which HiGHS does not have. Here each line is found near the
+one before, in a small MILP with a random objective, while the equipment aimed at goes from dear to cheap.
+No solve depends on the clock or on the number of cores.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmsdsl.dsl.cells import Flags, Floats, Ints
+from rmsdsl.dsl.matrix import Goal, Matrix
+from rmsdsl.solvers import Options, Outcome
+from rmsdsl.studies.local_search.judge import Judge
+from rmsdsl.studies.local_search.lines import Layout
+from rmsdsl.studies.running import solve_once
+
+# In one step so many tasks may move, each by so many stations.
+_FREE_TASKS, _REACH = 40, 1
+# The spread of a station's aim around that of the line, as a share of the range from cheap to dear.
+_SCATTER = 0.12
+# The objective only steers, so a solve may stop early; one over the whole line stops at its first solution.
+_GAP, _ANY_GAP = 0.15, 1e9
+
+
+def pool_of(layout: Layout, judge: Judge, size: int, options: Options) -> Iterator[Outcome]:
+    """Up to `size` outcomes with a line each.
+
+    If there are fewer, one more says why: it is `infeasible` if the model has no other line.
+    """
+    random = np.random.default_rng(options.seed)
+    walk = _Walk(layout, layout.matrix, _by_cost(layout, judge), replace(options, threads=1), random)
+    for dearness in np.linspace(1, 0, size):
+        yield (outcome := walk.step(dearness))
+        if outcome.point is None:
+            return
+
+
+def _by_cost(layout: Layout, judge: Judge) -> Ints:
+    """The kinds of equipment, by what a line costs that has the same at every station."""
+    lines = np.zeros((len(layout.kinds), len(layout.columns)), int)
+    lines[:, : layout.first_station] = (layout.columns[: layout.first_station] >= 0).argmax(axis=1)
+    lines[:, layout.first_station :] = np.arange(len(layout.kinds))[:, np.newaxis]
+    counts = (layout.columns_of(lines)[:, layout.first_station :] >= 0).sum(axis=1)
+    return np.argsort(judge.costs(lines) / counts, kind="stable")
+
+
+@dataclass
+class _Walk:
+    """`matrix` rules out each line found so far, and `line` is the last of them."""
+
+    layout: Layout
+    matrix: Matrix
+    by_cost: Ints
+    options: Options
+    random: np.random.Generator
+    line: Ints | None = None
+
+    def step(self, dearness: float) -> Outcome:
+        """A new line near the last, or failing that anywhere."""
+        layout = self.layout
+        shares = np.clip(self.random.normal(dearness, _SCATTER, len(layout.stations)), 0, 1)
+        aim = np.zeros(layout.columns.shape, bool)
+        kinds = self.by_cost[np.rint(shares * (len(self.by_cost) - 1)).astype(int)]
+        aim[np.arange(layout.first_station, len(aim)), kinds] = True
+        matrix = replace(self.matrix, goals=(self._goal(aim),))
+        near = self._near(aim), _ANY_GAP if self.line is None else _GAP
+        for allowed, gap in (near, (np.ones_like(aim), _ANY_GAP)):
+            upper = matrix.upper.copy()
+            upper[layout.columns[~allowed & (layout.columns >= 0)]] = 0
+            outcome = solve_once(replace(matrix, upper=upper), replace(self.options, gap=gap))
+            if outcome.point is not None:
+                self._move_to(layout.line_of(outcome.point))
+                break
+        return outcome
+
+    def _near(self, aim: Flags) -> Flags:
+        """A station keeps its equipment or takes that aimed at. In the first line, tasks may go anywhere."""
+        allowed, tasks = aim.copy(), self.layout.first_station
+        if (line := self.line) is None:
+            allowed[:tasks] = True
+            return allowed
+        allowed[np.arange(len(line)), line] = True
+        free = self.random.permutation(tasks)[:_FREE_TASKS]
+        allowed[free] = np.abs(np.arange(aim.shape[1]) - line[free, np.newaxis]) <= _REACH
+        return allowed
+
+    def _goal(self, aim: Flags) -> Goal:
+        """Random weights for the tasks' stations, and a greater one for each equipment off its aim."""
+        weights: Floats = np.where(aim, 0.0, 4.0)
+        weights[: self.layout.first_station] = self.random.random(weights[: self.layout.first_station].shape)
+        return self._row(weights)
+
+    def _move_to(self, line: Ints) -> None:
+        signs = np.full(self.layout.columns.shape, -1.0)
+        signs[np.arange(len(line)), line] = 1
+        ones = (self.layout.columns_of(line) >= 0).sum()
+        self.line, self.matrix = line, self.matrix.with_limit(self._row(signs), upper=ones - 1)
+
+    def _row(self, weights: Floats) -> Goal:
+        used = (self.layout.columns >= 0) & (weights != 0)
+        order = np.argsort(self.layout.columns[used])
+        return Goal("", False, self.layout.columns[used][order].astype(np.int32), weights[used][order])
