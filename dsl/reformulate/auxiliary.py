@@ -8,8 +8,8 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate.algebra import number
 from rmsdsl.dsl.reformulate.bounds import Bounds
 from rmsdsl.dsl.reformulate.definitions import Definitions, Ledger, quoted
-from rmsdsl.dsl.reformulate.facts import variable_parts
 from rmsdsl.dsl.reformulate.intervals import Interval
+from rmsdsl.dsl.reformulate.linearity import variable_parts
 from rmsdsl.dsl.reformulate.shapes import hole, shape, template
 from rmsdsl.dsl.reformulate.site import Push, Site
 

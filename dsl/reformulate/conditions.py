@@ -7,7 +7,8 @@ from dataclasses import replace
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import ModelError, error
 from rmsdsl.dsl.reformulate.algebra import choose, compare, complement, joined, number, opposite, product
-from rmsdsl.dsl.reformulate.facts import Facts, variable_parts
+from rmsdsl.dsl.reformulate.facts import Facts
+from rmsdsl.dsl.reformulate.linearity import variable_parts
 
 
 def split(condition: ir.Expr) -> tuple[list[ir.Expr], list[ir.Expr]]:

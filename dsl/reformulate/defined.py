@@ -12,7 +12,7 @@ from rmsdsl.dsl.reformulate.algebra import (
     literal,
 )
 from rmsdsl.dsl.reformulate.definitions import quoted
-from rmsdsl.dsl.reformulate.facts import is_linear
+from rmsdsl.dsl.reformulate.linearity import is_linear
 from rmsdsl.dsl.reformulate.site import Site
 
 if TYPE_CHECKING:

@@ -1,28 +1,20 @@
-"""What the declarations alone tell of an expression: its sign, and whether it is 0-1 or linear."""
+"""What the declarations alone tell of an expression: its sign, and whether it is 0-1."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import reduce
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate.algebra import complement, literal
+from rmsdsl.dsl.reformulate.linearity import is_linear, variable_parts
 
 # The signs that a value can have.
 Signs = frozenset[int]
 Binders = tuple[ir.Binder, ...]
 
 ANY, POSITIVE, NONNEGATIVE, ZERO = Signs({-1, 0, 1}), Signs({1}), Signs({0, 1}), Signs({0})
-
-
-def variable_parts(node: ir.Node) -> Iterator[ir.Node]:
-    """The node and all below it, leaving out what is only data."""
-    pending = [node]
-    while pending:
-        if (part := pending.pop()).has_variables:
-            yield part
-            pending.extend(reversed(part.children))
 
 
 def is_kink(node: ir.Node) -> bool:
@@ -34,21 +26,6 @@ def is_kink(node: ir.Node) -> bool:
 
 def has_kinks(expr: ir.Expr) -> bool:
     return any(map(is_kink, variable_parts(expr)))
-
-
-def is_linear(expr: ir.Expr) -> bool:
-    return all(map(_is_linear_step, variable_parts(expr)))
-
-
-def _is_linear_step(node: ir.Node) -> bool:
-    match node:
-        case ir.Binary("*", left, right):
-            return not (left.has_variables and right.has_variables)
-        case ir.Binary("/", _, data) | ir.If(data):
-            return not data.has_variables
-        case ir.VarRef() | ir.LetRef() | ir.Add() | ir.Negate() | ir.Aggregate("sum"):
-            return True
-    return False
 
 
 @dataclass

@@ -8,7 +8,8 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate.auxiliary import Auxiliaries
 from rmsdsl.dsl.reformulate.bounds import Bounds
 from rmsdsl.dsl.reformulate.definitions import Ledger
-from rmsdsl.dsl.reformulate.facts import Facts, is_linear
+from rmsdsl.dsl.reformulate.facts import Facts
+from rmsdsl.dsl.reformulate.linearity import is_linear
 from rmsdsl.dsl.reformulate.rules import absolute, choice, extremum, monotone, powers, products
 from rmsdsl.dsl.reformulate.site import Push, Site
 

@@ -12,25 +12,16 @@ from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, collecting, error
 from rmsdsl.dsl.reformulate import conditions
 from rmsdsl.dsl.reformulate.algebra import is_infinite
 from rmsdsl.dsl.reformulate.definitions import Ledger
-from rmsdsl.dsl.reformulate.facts import Facts, is_linear
+from rmsdsl.dsl.reformulate.facts import Facts
 from rmsdsl.dsl.reformulate.layout import Layout, lay_out
+from rmsdsl.dsl.reformulate.linearity import Row, is_ready, needs_splitting
 from rmsdsl.dsl.reformulate.rewriter import Rewriter
 from rmsdsl.dsl.reformulate.rules import implication, lets, ranges
 from rmsdsl.dsl.reformulate.shapes import bound_letters
 from rmsdsl.dsl.reformulate.site import Push, Site
 
-Row = ir.Constraint | ir.Objective
 
-
-def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
-    """The model in a form that can be grounded, with a note in its diagnostics for each rewrite.
-
-    An objective may rely on being pushed in its own direction, unless `exact_objectives` is set: then its
-    value is the true one at every feasible point, so that it can be bounded from either side.
-    """
-    rows = [statement for statement in model.statements if isinstance(statement, Row)]
-    if all(map(_is_ready, rows)):
-        return model
+def rewrite_rows(model: ir.Model, rows: Sequence[Row], exact_objectives: bool) -> ir.Model:
     taken = {*model.declarations, *model.indices}.union(*map(bound_letters, model.statements))
     rewriter = Rewriter(Ledger(Facts(dict(model.declarations)), taken))
     rewritten: dict[str, Sequence[Row]] = {}
@@ -38,7 +29,7 @@ def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
     for row in rows:
         notes, added = len(rewriter.ledger.notes), len(rewriter.statements)
         with collecting(errors), _refusing_depth(row):
-            parts = () if _is_ready(row) else _rewrite(rewriter, row, exact_objectives)
+            parts = () if is_ready(row) else _rewrite(rewriter, row, exact_objectives)
             if len(rewriter.ledger.notes) > notes:
                 rewritten[row.name] = parts
             else:
@@ -58,12 +49,6 @@ def _refusing_depth(row: Row) -> Iterator[None]:
         raise error("E003", message, row.name_span, "use a variable for one of its parts") from None
 
 
-def _is_ready(row: Row) -> bool:
-    if isinstance(row, ir.Objective):
-        return is_linear(row.value)
-    return not row.premise and not ranges.needs_splitting(row) and all(map(is_linear, row.sides))
-
-
 def _rewrite(rewriter: Rewriter, row: Row, exact_objectives: bool) -> Sequence[Row]:
     site = Site().within(row.domain)
     if isinstance(row, ir.Objective):
@@ -74,7 +59,7 @@ def _rewrite(rewriter: Rewriter, row: Row, exact_objectives: bool) -> Sequence[R
         row, site = replace(row, premise=premise), reduce(Site.given, conditions.split(premise)[0], site)
     row = replace(row, sides=tuple(lets.written_out(rewriter, side, site) for side in row.sides))
     parts = implication.rewrite(rewriter, row) if row.premise else [row]
-    if ranges.needs_splitting(parts[0]):
+    if needs_splitting(parts[0]):
         parts = ranges.rewrite(rewriter, parts[0])
     return [_rewrite_sides(rewriter, part) for part in parts]
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -13,6 +11,7 @@ import lark
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from rmsdsl.dsl.diagnostics import Span
+from rmsdsl.dsl.files import cache_folder
 from rmsdsl.dsl.limits import MAX_NESTING
 from rmsdsl.dsl.syntax.lexer import SOFT_KEYWORDS, Token
 from rmsdsl.dsl.syntax.tree import Syntax, too_deep
@@ -96,16 +95,7 @@ def _terminals() -> dict[str, str]:
 def _lark() -> lark.Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
     starts = ["statement", "setting"]
+    kept = str(folder / "grammar.pickle") if (folder := cache_folder()) else False
     return lark.Lark(
-        grammar, parser="lalr", lexer="basic", start=starts, propagate_positions=True, cache=_cache()
+        grammar, parser="lalr", lexer="basic", start=starts, propagate_positions=True, cache=kept
     )
-
-
-def _cache() -> str | bool:
-    """Where Lark may keep its tables. They are pickled, so the shared temporary folder will not do."""
-    with suppress(OSError, RuntimeError):
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "rmsdsl")
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return str(folder / "grammar.pickle")
-    return False

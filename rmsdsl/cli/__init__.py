@@ -1,5 +1,7 @@
 """The `rmsdsl` command. Each subcommand is the `command` of the module with its name."""
 
+import gc
+import os
 import sys
 from importlib import import_module
 
@@ -18,6 +20,7 @@ COMMANDS = (
     "grade",
     "lsp",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Commands(click.Group):
@@ -45,4 +48,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="rmsdsl")
+    # Nothing here uses BLAS, and starting its threads is a good part of importing NumPy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, and at exit none needs to be looked for.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        cli(prog_name="rmsdsl")
+    finally:
+        gc.freeze()

@@ -9,7 +9,7 @@ from rmsdsl.dsl.reformulate import conditions
 from rmsdsl.dsl.reformulate.algebra import add, complement, multiply
 from rmsdsl.dsl.reformulate.defined import require_defined
 from rmsdsl.dsl.reformulate.definitions import quoted
-from rmsdsl.dsl.reformulate.facts import is_linear
+from rmsdsl.dsl.reformulate.linearity import is_linear
 from rmsdsl.dsl.reformulate.rules import bounded_product
 from rmsdsl.dsl.reformulate.site import Push, Site
 

@@ -16,7 +16,8 @@ from rmsdsl.dsl.reformulate.algebra import (
     number,
     product,
 )
-from rmsdsl.dsl.reformulate.facts import has_kinks, is_linear, variable_parts
+from rmsdsl.dsl.reformulate.facts import has_kinks
+from rmsdsl.dsl.reformulate.linearity import is_linear, variable_parts
 from rmsdsl.dsl.reformulate.rules import binary_product, bounded_product
 from rmsdsl.dsl.reformulate.site import Push, Site
 

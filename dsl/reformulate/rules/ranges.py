@@ -35,10 +35,6 @@ def halves(rewriter: Rewriter, constraint: ir.Constraint) -> list[ir.Constraint]
     return parts
 
 
-def needs_splitting(constraint: ir.Constraint) -> bool:
-    return len(constraint.sides) == 3 and any(side.has_variables for side in constraint.sides[::2])
-
-
 def rewrite(rewriter: Rewriter, constraint: ir.Constraint) -> list[ir.Constraint]:
     parts = halves(rewriter, constraint)
     names = " and ".join(f"`{part.name}`" for part in parts)
