@@ -17,7 +17,7 @@ from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.solvers.outcome import Options, Outcome, Request, Standing, Watch
 from rmsdsl.solvers.poles import doubting
 from rmsdsl.solvers.scaling import row_place, scale
-from rmsdsl.solvers.verifying import broken_rows, crossed, same_objective, tidied
+from rmsdsl.solvers.verifying import broken_rows, crossed, same_objective, tidied, uses_tolerance
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.ground import Instance
@@ -85,7 +85,8 @@ class _Solve:
             outcome = self._without_optimum(matrix, outcome)
         if outcome.point is None:
             return outcome
-        return _accepted(matrix, outcome) or self._mended(matrix, outcome, outcome.point)
+        accepted = _accepted(matrix, outcome)
+        return self._polished(matrix, accepted) if accepted else self._mended(matrix, outcome, outcome.point)
 
     def _run(
         self, matrix: Matrix, start: Floats | None = None, strict: bool = False, at_least: float = 0.0
@@ -116,6 +117,17 @@ class _Solve:
         warning = Diagnostic("W500", message, None, "the model may be unbounded; try another `--solver`")
         value = matrix.goals[0].at(matrix.completed(any_point.point))
         return Outcome("feasible", any_point.point, value, diagnostics=(warning,))
+
+    def _polished(self, matrix: Matrix, found: Outcome) -> Outcome:
+        """A MILP solver may spend its tolerance on the objective, and give 8.999999 for a makespan of 9."""
+        assert found.point is not None
+        is_mixed = not matrix.nonlinear and not matrix.integer.all()
+        if self.interrupted or not is_mixed or not uses_tolerance(matrix, found.point):
+            return found
+        exact = self._completed(matrix, found, found.point)
+        if not exact or exact.status != found.status:
+            return found
+        return _accepted(matrix, exact) or found
 
     def _mended(self, matrix: Matrix, claimed: Outcome, point: Floats) -> Outcome:
         """The solver's point leans on its tolerances, as when y = 1e-7 lets x <= 1e9 * y reach 100."""

@@ -10,6 +10,7 @@ from rmsdsl.dsl.matrix import Matrix
 # A little over the solvers' own tolerance, plus what adding up large terms may lose.
 _ABSOLUTE = 2e-6
 _RELATIVE = 1e-13
+_EXACT = 1e-9
 _NOISE = 1e-11
 _ROUNDING = 1e-7
 
@@ -28,13 +29,26 @@ def outside(values: Floats, lower: Floats, upper: Floats, size: Floats) -> Flags
 
 
 def broken_rows(matrix: Matrix, point: Floats) -> Flags:
+    values, size = _row_values(matrix, point)
+    return outside(values, matrix.row_lower, matrix.row_upper, size)
+
+
+def uses_tolerance(matrix: Matrix, point: Floats) -> bool:
+    """Whether a row is off by more than rounding explains, though perhaps too little to count as broken."""
+    values, size = _row_values(matrix, point)
+    excess = np.maximum(matrix.row_lower - values, values - matrix.row_upper)
+    return bool((excess > _EXACT + _RELATIVE * size).any())
+
+
+def _row_values(matrix: Matrix, point: Floats) -> tuple[Floats, Floats]:
+    """The sum of each row's terms, and of their sizes."""
     rows = matrix.rows
     with np.errstate(all="ignore"):
         terms, owners = rows.values * matrix.completed(point)[rows.columns], rows.row_of_entries()
     values, size = (
         np.bincount(owners, part, len(rows)).astype(np.float64) for part in (terms, np.abs(terms))
     )
-    return outside(values, matrix.row_lower, matrix.row_upper, size)
+    return values, size
 
 
 def tidied(matrix: Matrix, point: Floats) -> Floats:

@@ -171,3 +171,24 @@ def test_a_valid_point_with_a_false_objective_is_kept_as_feasible(monkeypatch):
     monkeypatch.setattr(highs, "solve", lambda request: Outcome("optimal", np.array([3.0]), 1.0, 1.0))
     outcome = solved("var x  minimize f: x  constraint c: x >= 2")
     assert (outcome.status, outcome.objective, outcome.diagnostics[0].code) == ("feasible", 3, "W502")
+
+
+JOB_SHOP = """
+index j, k in 1..3  index m in 1..2  index o in 1..2
+param machine[j, o]  param p[j, m]
+var s[j, m] >= 0, <= 16  var y[j, k, m if j < k]: binary
+minimize makespan: max(s[j, m] + p[j, m] for j, m)
+constraint route[j]: s[j, machine[j, 2]] >= s[j, machine[j, 1]] + p[j, machine[j, 1]]
+constraint before[j, k, m if j < k]: y[j, k, m] => s[j, m] + p[j, m] <= s[k, m]
+constraint after[j, k, m if j < k]: not y[j, k, m] => s[k, m] + p[k, m] <= s[j, m]
+data machine = {1: {1: 1, 2: 2}, 2: {1: 2, 2: 1}, 3: {1: 1, 2: 2}}
+data p = {1: {1: 3, 2: 2}, 2: {1: 2, 2: 4}, 3: {1: 2, 2: 3}}
+"""
+
+
+@both_solvers
+def test_an_optimum_gains_nothing_from_the_tolerance(solver):
+    # The second machine has 9 hours of work. HiGHS by itself gives 8.999999.
+    solution = rmsdsl.loads(JOB_SHOP).solve(solver=solver)
+    assert solution.status == "optimal"
+    assert (solution.objective, solution.bound) == pytest.approx((9, 9), abs=1e-9)
