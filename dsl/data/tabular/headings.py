@@ -21,6 +21,10 @@ def loose(name: str) -> str:
     return _SPACING.sub("", normalize("NFKC", name).casefold())
 
 
+def _plurals(word: str) -> list[str]:
+    return [f"{word}s", f"{word}es", *([f"{word[:-1]}ies"] if word.endswith("y") else [])]
+
+
 @dataclass(frozen=True)
 class Column:
     """`name` is the model's name that the `heading` stands for, or empty."""
@@ -51,14 +55,30 @@ class Vocabulary:
         found = self.candidates(heading)
         return found[0] if len(found) == 1 else ""
 
+    def set_in_plural(self, heading: str) -> str:
+        """`Foods` for `Food`, which is how a column of its members is usually headed; else empty."""
+        word = loose(heading)
+        if len(word) < 3 or self.candidates(heading):
+            return ""
+        names = [name for plural in _plurals(word) for name in self._by_loose_form.get(plural, [])]
+        members = self.model.declarations.get(names[0]) if len(names) == 1 else None
+        return names[0] if isinstance(members, ir.SetDecl) and members.dimension == 1 else ""
+
     def count(self, row: Iterable[str]) -> int:
         """How many different names a row holds."""
         words = {word for cell in row if (word := cell.strip()) and word[0] > "9"}
         lower = {word.lower() for word in words}
-        return sum(bool(self.candidates(word)) for word in words) + 2 * any(map(lower.issuperset, _ENDS))
+        known = sum(bool(self.candidates(word) or self.set_in_plural(word)) for word in words)
+        return known + 2 * any(map(lower.issuperset, _ENDS))
 
     def columns(self, header: Sequence[str]) -> list[Column]:
-        return [Column(position, heading, self.name(heading)) for position, heading in enumerate(header)]
+        """Beside a column of a set or of its index, the set's singular heads mere labels."""
+        names = [self.name(heading) for heading in header]
+        headed = {self.set_of(name) for name in names}
+        for position, heading in enumerate(header):
+            if (members := self.set_in_plural(heading)) and members not in headed:
+                names[position] = members
+        return [Column(position, heading, names[position]) for position, heading in enumerate(header)]
 
     def titled(self, title: str) -> Input | None:
         """The set or parameter that a file or sheet is named after; a parameter first, if both fit."""

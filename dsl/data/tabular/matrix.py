@@ -124,7 +124,10 @@ class _Matrix:
         return self._by_headings([*corner[:-1], down.strip(), top[0].strip() if top else ""])
 
     def _is_known(self, corner: str) -> bool:
-        return bool(self.vocabulary.candidates(corner) or _DIAGONAL.search(corner))
+        vocabulary = self.vocabulary
+        return bool(
+            vocabulary.candidates(corner) or vocabulary.set_in_plural(corner) or _DIAGONAL.search(corner)
+        )
 
     def _by_headings(self, headings: Sequence[str]) -> list[int]:
         columns = self.vocabulary.columns(headings)

@@ -250,3 +250,27 @@ def test_other_formats(tmp_path, name, code):
 @pytest.mark.parametrize("content", ["p\thold\na\t1\n", "set Products := a;\nparam hold := a 1;"])
 def test_a_txt_file_goes_by_its_content(tmp_path, content):
     assert data_of(PLANT, save(tmp_path / "a.TXT", content))["hold"] == {"a": 1}
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.csv", CLEAN.replace("p,t,", "Product,period,")),
+        ("a.csv", "Period,Product,demand\n1,Zürich,1234.5\n2,nut bolt,-0.25\n"),
+        ("demand.csv", "Period,Zürich,nut bolt\n1,1234.5,\n2,,-0.25\n"),
+    ],
+)
+def test_the_singular_of_a_set_heads_its_keys(csv, name, content):
+    assert data_of(PLANT, csv(content, name)) == DEMAND
+
+
+def test_the_singular_of_a_set_beside_its_index_is_only_a_label(csv):
+    model = "set Cities  index c in Cities  param size[c]  var x[c] >= size[c]  minimize f: sum(x[c] for c)"
+    solution = rmsdsl.loads(model, csv("City,c,size\nBonn,BN,3\n")).solve()
+    assert solution["x"].rows() == [("BN", 3)]
+    assert [found.code for found in solution.diagnostics] == ["W220"]
+
+
+def test_a_list_of_scalars_may_be_headed_by_the_singular_of_a_set(csv):
+    model = "set Items = 1..2  param low  var x[i in Items] >= low  minimize f: x[1] + x[2]"
+    assert rmsdsl.loads(model, csv("Item,Amount\nlow,3\n")).solve().objective == 6
