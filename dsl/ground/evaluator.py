@@ -158,6 +158,8 @@ class Evaluator:
         if by_zero[row]:
             raise self.division_by_zero(expr, frame, row)
         shown = [show(float(argument[row])) for argument in arguments]
+        if function == "^" and shown[0].startswith("-"):
+            shown[0] = f"({shown[0]})"
         written = f"{function}({', '.join(shown)})" if function.isalpha() else f" {function} ".join(shown)
         raise self.not_a_number(expr, frame, row, f"it comes to {written}")
 

@@ -176,6 +176,11 @@ def _constraint(syntax: Syntax, outer: Expressions) -> ir.Statement:
         relation = relation[0]
     if premise and relation.kind != "comparison" and syntax[3].kind != "comparison":
         hint = "write `>=`; `=>` stands between a condition and a comparison, as in `y == 1 => x <= 4`"
+        if _is_binary(syntax[3], inner) and _is_binary(relation, inner):
+            # `>=` would say the converse.
+            follows, value = (relation[0], 0) if relation.kind == "negation" else (relation, 1)
+            hint = f"write `{syntax[3].span.text} => {follows.span.text} == {value}`"
+            raise error("E027", "`=>` must be followed by a comparison", relation.span, hint)
         raise error("E050", '`=>` means "implies"', syntax[3].span.to(relation.span), hint)
     sense: Any = None
     try:
@@ -187,6 +192,14 @@ def _constraint(syntax: Syntax, outer: Expressions) -> ir.Statement:
     sides = tuple(map(inner.number, relation.present[::2]))
     common = _common(syntax, syntax[0], syntax.parts[2])
     return ir.Constraint(domain=domain, sense=sense, sides=sides, premise=premise, **common)
+
+
+def _is_binary(syntax: Syntax, inner: Expressions) -> bool:
+    """Whether it is a binary variable, or the `not` of one."""
+    while syntax.kind in ("group", "negation", "entry"):
+        syntax = syntax[0]
+    variable = inner.names.declared.get(syntax.text) if syntax.kind == "NAME" else None
+    return isinstance(variable, ir.VarDecl) and variable.type == "binary"
 
 
 def _sense(relation: Syntax) -> Any:

@@ -29,9 +29,9 @@ def superscript_or_bars(stumble: Stumble) -> Mistake | None:
             n for n in range(here, len(stumble.tokens)) if (stumble[n].word or "x") not in SUPERSCRIPTS
         )
         power = normalize("NFKC", "".join(token.text for token in stumble.tokens[here:stop]))
-        return stumble.mend(
-            "E054", "a power is written with `^`", (here - 1, stop), [stumble.before], f"^{power}"
-        )
+        first = stumble.operand_start(here - 1)
+        base = stumble.tokens[first:here]
+        return stumble.mend("E054", "a power is written with `^`", (first, stop), base, f"^{power}")
     if word == "|" and stumble.wants_operand and stumble[stop := stumble.find(here + 1, "|")].word == "|":
         inside = render(stumble.tokens[here + 1 : stop])
         return stumble.say(
@@ -99,6 +99,8 @@ def missing_operator(stumble: Stumble) -> Mistake | None:
         return stumble.mend("E054", "a comma is missing here", pair, [before], ",", [token], at=at)
     if not stumble.wants_operator or (stumble.rule == "setting" and token.kind == before.kind == "name"):
         return None
+    if token.word in ("by", "step") and any(earlier.word == ".." for earlier in stumble.tokens[:here]):
+        return stumble.say("E050", "a range has no step", "compute the members: `{1 + 2 * k for k in 0..4}`")
     if token.starts_line:
         hint = f"join the lines with an operator, as in `+ {token.span.text}`"
         return stumble.mend("E054", "an operator is missing before this", (here, here), "+", hint=hint)
