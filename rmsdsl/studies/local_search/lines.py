@@ -80,6 +80,9 @@ class Layout:
 def _entries(choice: Choice, matrix: Matrix) -> dict[tuple[Atom, Atom], int]:
     """The column of each entry, with the station as the first subscript."""
     block = next(block for block in matrix.variables if block.declaration.name == choice.variable.name)
+    if not len(block.keys):
+        message = f"`{choice.variable.name}` has no entries, so the local search has nothing to choose"
+        raise error("E651", message, choice.variable.name_span, "look for an empty set in the data")
     axis = choice.station_axis
     return {
         (key[axis], key[1 - axis]): column for column, key in enumerate(block.keys.to_list(), block.start)

@@ -23,8 +23,8 @@ from rmsdsl.studies.running import solve_once
 _FREE_TASKS, _REACH = 40, 1
 # The spread of a station's aim around that of the line, as a share of the range from cheap to dear.
 _SCATTER = 0.12
-# The objective only steers, so a solve may stop early; one over the whole line stops at its first solution.
-_GAP, _ANY_GAP = 0.15, 1e9
+# The objective only steers, so a solve may stop early.
+_GAP = 0.15
 
 
 def pool_of(layout: Layout, judge: Judge, size: int, options: Options) -> Iterator[Outcome]:
@@ -32,8 +32,8 @@ def pool_of(layout: Layout, judge: Judge, size: int, options: Options) -> Iterat
 
     If there are fewer, one more says why: it is `infeasible` if the model has no other line.
     """
-    random = np.random.default_rng(options.seed)
-    walk = _Walk(layout, layout.matrix, _by_cost(layout, judge), replace(options, threads=1), random)
+    options = replace(options, threads=1, gap=_GAP)
+    walk = _Walk(layout, layout.matrix, _by_cost(layout, judge), options, np.random.default_rng(options.seed))
     for dearness in np.linspace(1, 0, size):
         yield (outcome := walk.step(dearness))
         if outcome.point is None:
@@ -67,12 +67,12 @@ class _Walk:
         aim = np.zeros(layout.columns.shape, bool)
         kinds = self.by_cost[np.rint(shares * (len(self.by_cost) - 1)).astype(int)]
         aim[np.arange(layout.first_station, len(aim)), kinds] = True
-        matrix = replace(self.matrix, goals=(self._goal(aim),))
-        near = self._near(aim), _ANY_GAP if self.line is None else _GAP
-        for allowed, gap in (near, (np.ones_like(aim), _ANY_GAP)):
-            upper = matrix.upper.copy()
+        # A solve over the whole line has no objective, so it ends at its first solution.
+        near = self._near(aim), () if self.line is None else (self._goal(aim),)
+        for allowed, goals in (near, (np.ones_like(aim), ())):
+            upper = self.matrix.upper.copy()
             upper[layout.columns[~allowed & (layout.columns >= 0)]] = 0
-            outcome = solve_once(replace(matrix, upper=upper), replace(self.options, gap=gap))
+            outcome = solve_once(replace(self.matrix, upper=upper, goals=goals), self.options)
             if outcome.point is not None:
                 self._move_to(layout.line_of(outcome.point))
                 break

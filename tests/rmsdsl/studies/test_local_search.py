@@ -231,6 +231,11 @@ def test_another_shape_is_refused(text, code, words):
     assert diagnostic.code == code and words in diagnostic.message
 
 
+def test_a_line_with_no_equipment_to_choose_is_refused():
+    with pytest.raises(rmsdsl.ModelError, match="`has` has no entries"):
+        search(rmsdsl.loads(ROBOTS.split("data speed")[0].replace('{"old", "new"}', "{}")))
+
+
 def test_an_infeasible_model_has_no_pool():
     front = search(TINY.model(MODEL + "constraint back: x[1, 2] + x[3, 1] == 2"))
     assert (front.status, front.points, front.pool, front.gain) == ("infeasible", (), None, None)
