@@ -22,8 +22,13 @@ from rmsdsl.dsl.text import encoding_warnings, read_source
 # Gives the text of a file that the statement at the span asks for. It may refuse, or read an editor's buffer.
 Reader = Callable[[Path, Span | None], Source]
 
+_DATA_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".dat", ".alb", ".in2")
+
 
 def read_model_file(path: Path, asked_at: Span | None) -> Source:
+    if path.suffix.lower() in _DATA_SUFFIXES:
+        hint = 'write `data from "..."`' if asked_at else "name the .rms model first, and its data after it"
+        raise error("E204", f"{path} is a data file, not a model", asked_at or Span(Source(str(path))), hint)
     return read_source(path, MAX_MODEL_BYTES, asked_at)
 
 
