@@ -40,6 +40,18 @@ class Amount(click.FloatRange):
         return number
 
 
+class Gap(Amount):
+    """A relative gap that the solvers accept."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        from rmsdsl.solvers import Options
+
+        try:
+            return Options(gap=super().convert(value, param, ctx)).gap
+        except ValueError as failure:
+            self.fail(f"{failure}.", param, ctx)
+
+
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON document and nothing else."
 )

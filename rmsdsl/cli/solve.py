@@ -14,6 +14,7 @@ from rmsdsl.cli.common import (
     FILE,
     NO_SOLUTION,
     Amount,
+    Gap,
     Inputs,
     json_option,
     model_inputs,
@@ -44,7 +45,7 @@ _INTERRUPTED = 130
 )
 @click.option(
     "--gap",
-    type=Amount(),
+    type=Gap(),
     metavar="G",
     help="Stop within this share of the optimum, such as 0.01. [default: 0]",
 )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rmsdsl.cli.common import Amount, Command, json_option, report_option
+from rmsdsl.cli.common import Amount, Command, Gap, json_option, report_option
 
 if TYPE_CHECKING:
     from rmsdsl.model import Model
@@ -65,7 +65,7 @@ _OPTIONS = (
     click.option("--time-limit", type=Amount(), metavar="S", help="Stop each solve after S seconds."),
     click.option(
         "--gap",
-        type=Amount(),
+        type=Gap(),
         metavar="G",
         help="Stop each solve within this share of the optimum. [default: 0]",
     ),

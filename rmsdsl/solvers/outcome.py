@@ -34,6 +34,9 @@ class Options:
         for name, amount in (("time limit", self.time_limit), ("gap", self.gap)):
             if amount is not None and not amount >= 0:
                 raise ValueError(f"the {name} must be 0 or more, not {amount!r}")
+        if self.gap is not None and self.gap >= 1:
+            # Whoever writes 5 means 5%, and would get almost any solution as the optimum.
+            raise ValueError(f"the gap is a share below 1: write {self.gap / 100:g} for {self.gap:g}%")
 
     def solver_for(self, matrix: Matrix) -> str:
         return self.solver or ("scip" if matrix.nonlinear else "highs")
