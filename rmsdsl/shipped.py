@@ -31,9 +31,11 @@ class Example:
     @property
     def summary(self) -> str:
         """The first sentence of the comment that the file starts with."""
-        lines = takewhile(lambda line: line.startswith("#"), self.path.read_text("utf-8").splitlines())
+        lines = takewhile(
+            lambda line: re.match(r"#+ *[^# ]", line), self.path.read_text("utf-8").splitlines()
+        )
         comment = " ".join(line.lstrip("# ") for line in lines)
-        return re.split(r"(?<=\.)(?<! al\.)(?<![A-Z]\.) (?=[A-Z])", comment, maxsplit=1)[0]
+        return re.split(r"(?<=\.)(?<! al\.)(?<![A-Z]\.) (?=[A-Z][^.])", comment, maxsplit=1)[0]
 
     def files(self) -> list[Path]:
         """The example, what it includes and reads, and the rest of the folder that has its name."""

@@ -208,7 +208,7 @@ class Expressions:
             return self._compare(sign.text, firsts[0], seconds[0], span)
         if len(firsts) != len(seconds) or sign.text not in ("==", "!="):
             message = "tuples can only be tested for equality with tuples of the same length"
-            raise error("E015", message, span, "write a decimal number with a point, as in 1.5")
+            raise error("E015", message, span, kinds.tuple_hint(left[1], right[1]))
         pairs = zip(firsts, seconds, strict=True)
         same = ir.Logical("and", tuple(self._compare("==", a, b, span) for a, b in pairs), span=span)
         return same if sign.text == "==" else ir.Not(same, span=span)

@@ -50,8 +50,19 @@ def as_atom(expr: ir.Expr, names: Names) -> ir.Expr:
             hint = "braces make a set; group with parentheses"
         raise mismatch(expr, "a single value", names, hint)
     if found == "tuple":
-        raise mismatch(expr, "a single value", names, "write a decimal number with a point, as in 1.5")
+        raise mismatch(expr, "a single value", names, tuple_hint(expr))
     return expr
+
+
+def tuple_hint(*operands: ir.Expr) -> str:
+    """What to do about a tuple among the operands, where single values are needed."""
+    if any(
+        all(isinstance(part, ir.Number) for part in parts)
+        for parts in map(ir.components, operands)
+        if parts[1:]
+    ):
+        return "write a decimal number with a point, as in 1.5"
+    return "use one of its components; `(a, b) in SET` gives them names"
 
 
 def as_number(expr: ir.Expr, names: Names) -> ir.Expr:

@@ -105,7 +105,8 @@ class Explanation:
             f"  {v.label} {'rises' if v.rate > 0 else 'falls'}  ({v.file}:{v.line})" for v in self.variables
         )
         yield from _first(list(moves), 20)
-        yield "A variable has no bound unless one is written, not even `>= 0`."
+        if any(variable.rate < 0 for variable in self.variables):
+            yield "A variable has no bound unless one is written, not even `>= 0`."
 
 
 def _source_lines(span: Span) -> Iterator[str]:

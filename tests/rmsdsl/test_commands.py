@@ -133,3 +133,24 @@ def test_a_long_step_shows_on_a_terminal_and_is_wiped():
 
 def test_every_public_name_can_be_imported():
     assert [getattr(rmsdsl, name).__name__ for name in rmsdsl.__all__] == rmsdsl.__all__
+
+
+@pytest.mark.parametrize("command", ["check", "compile", "solve"])
+def test_data_in_the_place_of_the_model_is_one_error(command, tmp_path):
+    (tmp_path / "plant.dat").write_text("set Plants := a b;\nparam size := 3;\n")
+    result = run(command, "plant.dat")
+    assert (result.exit_code, result.output.count("error[")) == (1, 1)
+    assert "name the .rms model first" in result.output
+
+
+@pytest.mark.parametrize("arguments", [["solve"], ["pareto"], ["sweep", "--vary", "capacity=1,2"]])
+def test_a_gap_in_per_cent_is_wrong_usage(arguments):
+    result = run(*arguments, EXAMPLES / "knapsack.rms", "--gap", 5)
+    assert result.exit_code == 2
+    assert "write 0.05 for 5%" in result.output
+
+
+def test_the_summary_of_an_example_is_its_whole_first_sentence():
+    summaries = {example.name: example.summary for example in examples()}
+    assert summaries["job_rotation"].endswith("with stand-in ergonomic data.")
+    assert summaries["salbp1"].endswith("for a given cycle time.")

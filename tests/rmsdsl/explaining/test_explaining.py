@@ -164,3 +164,10 @@ def test_an_unbounded_model_names_what_runs_away(text, wanted):
     explanation = explained(text)
     assert explanation.kind == "ray"
     assert {variable.label: variable.rate for variable in explanation.variables} == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("model", "reminded"), [("var x >= 0  maximize f: x", False), ("var x  minimize f: x", True)]
+)
+def test_only_a_falling_variable_brings_the_reminder_of_bounds(model, reminded):
+    assert ("not even `>= 0`" in str(rmsdsl.loads(model).solve(explain=True).explanation)) == reminded
