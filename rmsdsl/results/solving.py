@@ -40,10 +40,7 @@ def solve_problem(
 
         grounded, solution = solve_fixed(grounded, fix, options, watch)
     else:
-        outcome = solve_matrix(
-            grounded.matrix, options, _start(grounded), watch=watch, instance=grounded.instance
-        )
-        solution = _confirmed(solution_of(grounded, outcome), grounded, outcome)
+        solution, _ = solve_grounded(grounded, options, watch)
     if explain and solution.status in ("infeasible", "unbounded") and not solution.violations:
         from rmsdsl.explaining import explain_status
 
@@ -51,6 +48,16 @@ def solve_problem(
             watch(f"looking for the reason why it is {solution.status}")
         return replace(solution, explanation=explain_status(grounded, solution.status, options))
     return solution
+
+
+def solve_grounded(
+    grounded: Grounded, options: Options, watch: Watch | None = None
+) -> tuple[Solution, Outcome]:
+    """From the model's own start, and with the optimum checked against the objective as written."""
+    outcome = solve_matrix(
+        grounded.matrix, options, _start(grounded), watch=watch, instance=grounded.instance
+    )
+    return _confirmed(solution_of(grounded, outcome), grounded, outcome), outcome
 
 
 def _start(grounded: Grounded) -> Floats | None:

@@ -8,7 +8,8 @@ from rmsdsl.solvers import solve_matrix
 from support import errors_of
 
 
-def test_the_solver_is_given_the_start(monkeypatch):
+@pytest.mark.parametrize("solve", [rmsdsl.Model.solve, lambda model: rmsdsl.sweep(model, {"n": [4]}, jobs=1)])
+def test_the_solver_is_given_the_start(solve, monkeypatch):
     starts = []
 
     def recording(matrix, options, start, **rest):
@@ -16,7 +17,9 @@ def test_the_solver_is_given_the_start(monkeypatch):
         return solve_matrix(matrix, options, start, **rest)
 
     monkeypatch.setattr(solving, "solve_matrix", recording)
-    rmsdsl.loads("var x[i in 1..3]: binary, start (i == 2) var y >= 4 minimize f: y + x[1]").solve()
+    solve(
+        rmsdsl.loads("param n = 4 var x[i in 1..3]: binary, start (i == 2) var y >= n minimize f: y + x[1]")
+    )
     assert starts == [[0, 1, 0, 4]]
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from rmsdsl.dsl.cells import Atom
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, error
 from rmsdsl.model import Model
-from rmsdsl.results.solving import solution_of
+from rmsdsl.results.solving import solve_grounded
 from rmsdsl.solvers import Options
-from rmsdsl.studies.running import Answer, Job, Runner, Running, solve_once
+from rmsdsl.studies.running import Answer, Job, Runner, Running
 from rmsdsl.studies.sweeps.formula import Formula
 from rmsdsl.studies.sweeps.result import Scenario, Sweep
 from rmsdsl.studies.sweeps.scenarios import Case, Vary, cases_of
@@ -27,7 +27,10 @@ class SweepJob(Job[Case]):
 
     def solve(self, question: Case, options: Options) -> Answer:
         grounded = question.applied_to(self.problem).ground_for(self.objective)
-        return Answer.of(solution_of(grounded, solve_once(grounded.matrix, options)))
+        solution, outcome = solve_grounded(grounded, options)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        return Answer.of(solution)
 
 
 def sweep(

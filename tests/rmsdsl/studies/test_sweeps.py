@@ -1,5 +1,6 @@
 """Sweeps against hand calculation."""
 
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -7,6 +8,8 @@ import xlsxwriter
 from study_support import PLAN
 
 import rmsdsl
+from rmsdsl.results import solving
+from rmsdsl.solvers import Outcome
 from rmsdsl.studies import sweeps
 from rmsdsl.studies.sweeps.scenarios import Case, cases_of
 
@@ -82,6 +85,20 @@ def test_an_infeasible_or_wrong_scenario_is_a_row():
     assert [row.group for row in result.scenarios] == [None, 1, 2]
 
 
+def test_a_false_optimum_is_doubted_as_in_a_single_solve(monkeypatch):
+    # Two of each earn 10, and not 26.
+    monkeypatch.setattr(solving, "solve_matrix", lambda *_, **__: Outcome("optimal", np.full(2, 2.0), 26, 26))
+    for result in (MODEL.solve(), sweep({"capacity": [10]}).scenarios[0]):
+        assert (result.status, result.objective) == ("feasible", 10)
+        assert [found.code for found in result.diagnostics] == ["W502"]
+
+
+def test_an_interrupted_solve_ends_the_sweep(monkeypatch):
+    monkeypatch.setattr(solving, "solve_matrix", lambda *_, **__: Outcome("unknown", interrupted=True))
+    with pytest.raises(KeyboardInterrupt):
+        sweep({"capacity": [10]})
+
+
 def test_groups_have_the_mean_least_and_greatest_of_those_with_a_solution():
     vary = {"price[bolt]": [1, 2], "price[nut]": [1, 2], "capacity": [0, 4, 8], "least": [1]}
     result = sweep(vary, group_by="sum(price[p] for p)", where='price["bolt"] + price["nut"] < 4')
@@ -152,6 +169,9 @@ def test_scenarios_from_a_table(make, tmp_path):
     ("text", "words"),
     [
         ("capacity\n4\nfour\n", "s.csv:3:1"),
+        ("capacity;least\n1.000;4\n", "E217.*could be 1000 or 1.000"),
+        ("capacity;least\n1,000;4\n", "E217.*could be 1000 or 1.000"),
+        ("capacity,,least\n4,5,6\n", "has no heading"),
         ("capacty\n4\n", "did you mean `capacity`"),
         ("capacity,capacity\n4,5\n", "two columns"),
         ("capacity,least\n4,5,6\n", "s.csv:2"),
@@ -162,3 +182,8 @@ def test_scenarios_from_a_table(make, tmp_path):
 def test_mistakes_in_a_table(text, words, tmp_path):
     with pytest.raises(rmsdsl.ModelError, match=words):
         sweep(scenarios=written(tmp_path / "s.csv", text))
+
+
+def test_a_table_has_its_numbers_read_as_a_data_file_has(tmp_path):
+    table = written(tmp_path / "s.csv", "capacity;price[nut];shift\n1.000;4,5;1,50\n")
+    assert sweep(scenarios=table).scenarios[0].set == {"capacity": 1000, 'price["nut"]': 4.5, "shift": "1,50"}
