@@ -37,7 +37,11 @@ class Target:
 
     label: str
     table: Table
-    is_text: bool
+    parameter: ir.ParamDecl
+
+    @property
+    def is_text(self) -> bool:
+        return self.parameter.type == "text"
 
     @staticmethod
     def of(text: str, model: ir.Model, flag: str) -> Target:
@@ -52,7 +56,7 @@ class Target:
             raise error("E610", f"`{name.text}` has subscripts, and none is given", span, hint)
         table = inline_table(resolve_setting(f"{text}=0", model, flag), model, "override")
         key = Keys((table.keys,) if table.keys else ())[0]
-        return Target(show_entry(name.text, key), table, declaration.type == "text")
+        return Target(show_entry(name.text, key), table, declaration)
 
     def value(self, given: Any, span: Span) -> Atom:
         if isinstance(given, str):
