@@ -1,9 +1,9 @@
-"""Reads the assignment that a user gives: a solution, a dict, a JSON file or a table."""
+"""Reads the assignment that a user gives: a solution, saved or not, a dict or a table."""
 
 from __future__ import annotations
 
-import json
 import os
+from collections import defaultdict
 from collections.abc import Container, Mapping
 from numbers import Real
 from pathlib import Path
@@ -17,10 +17,12 @@ from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error
 from rmsdsl.dsl.limits import MAX_DATA_BYTES
 from rmsdsl.dsl.text import read_source
 from rmsdsl.model import loads
+from rmsdsl.results.saved import Entry, columns_of, json_document, table_entries
 from rmsdsl.results.solution import Solution
 
 # A table is read as data for this model, and so may be in any format and encoding that data may.
 _TABLE_MODEL = "set Tasks index task in Tasks param station[task] param equipment[task]"
+_GIVE_JSON = "give the output of `rmsdsl solve --json`"
 
 
 def read_placements(given: object, solved: Solved, found: list[Diagnostic]) -> Placements:
@@ -33,7 +35,11 @@ def read_placements(given: object, solved: Solved, found: list[Diagnostic]) -> P
     if not isinstance(given, str | os.PathLike):
         raise TypeError(f"an assignment is a Solution, a dict or a path, not a {type(given).__name__}")
     path = Path(given)
-    return _from_json(path, solved) if path.suffix.lower() == ".json" else _from_table(path, solved, found)
+    if path.suffix.lower() == ".json":
+        source = read_source(path, MAX_DATA_BYTES)
+        return _from_document(json_document(source, "E420", _GIVE_JSON), solved, Span(source))
+    entries = table_entries(path)
+    return _from_table(path, solved, found) if entries is None else _from_export(entries, path, solved)
 
 
 def _atom(value: Any) -> Atom:
@@ -44,15 +50,22 @@ def _atom(value: Any) -> Atom:
     return plain_number(float(value))
 
 
-def _from_json(path: Path, solved: Solved) -> Placements:
-    source = read_source(path, MAX_DATA_BYTES)
-    try:
-        document = json.loads(source.text)
-    except (ValueError, RecursionError) as failure:
-        line, column = getattr(failure, "lineno", 0), getattr(failure, "colno", 0)
-        span = Span(source, line, column, line, column + 1)
-        raise error("E420", "this is not JSON", span, "give the output of `rmsdsl solve --json`") from None
-    return _from_document(document, solved, Span(source))
+def _from_export(entries: list[Entry], path: Path, solved: Solved) -> Placements:
+    line, span = solved.findings.line, Span(Source(str(path)))
+    members = {*solved.findings.graph.positions, *(line.equipment if line else ())}
+    by_name: defaultdict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if len(entry.cells) > 1:
+            by_name[entry.name].append(entry)
+    if not by_name:
+        raise error("E420", "the solution has no values with subscripts", span)
+    values: dict[str, Entries] = {}
+    for name, own in by_name.items():
+        if len({len(entry.cells) for entry in own}) == 1:
+            columns = columns_of(own, path)
+            rows = ([_member(cells, row, members) for cells in columns] for row in range(len(own)))
+            values[name] = [(tuple(key), value) for *key, value in rows]
+    return solved.placements(values, span)
 
 
 def _from_document(document: Any, solved: Solved, span: Span) -> Placements:
@@ -66,9 +79,7 @@ def _from_document(document: Any, solved: Solved, span: Span) -> Placements:
             if isinstance(entries, list)
         }
     except (AttributeError, KeyError, TypeError, OverflowError):
-        raise error(
-            "E420", "this is not a solution", span, "give the output of `rmsdsl solve --json`"
-        ) from None
+        raise error("E420", "this is not a solution", span, _GIVE_JSON) from None
     if not any(values.values()):
         raise error("E420", f"the solution has no values: its status is {document.get('status')}", span)
     return solved.placements(values, span)

@@ -22,7 +22,7 @@ from rmsdsl.cli.common import (
     "--assignment",
     type=FILE,
     metavar="FILE",
-    help="Verify and draw this: the .json of `solve --json`, or a table with the columns task and station.",
+    help="Verify and draw this: a solution saved by `solve`, or a table with the columns task and station.",
 )
 @click.option("--variable", metavar="NAME", help="The variable that assigns the tasks. [default: found]")
 @click.option(

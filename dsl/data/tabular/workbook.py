@@ -92,6 +92,18 @@ def _sheets_for(name: str, grids: dict[str, Grid], vocabulary: Vocabulary) -> di
 
 
 def grids_of(source: Source, raw: bytes) -> Iterator[tuple[str, Grid]]:
+    for title, cells in sheets_of(source, raw):
+        grid = Grid(
+            _typed([*cells.ravel().tolist(), ""]),
+            np.arange(len(cells) + 1) * cells.shape[1],
+            _Sheet(source, title),
+        )
+        if grid.head:
+            yield title, grid
+
+
+def sheets_of(source: Source, raw: bytes) -> Iterator[tuple[str, Any]]:
+    """Each sheet's title, and an array of its cells as they are written."""
     failed = failed_cells(source, raw)
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(raw))
@@ -113,13 +125,7 @@ def grids_of(source: Source, raw: bytes) -> Iterator[tuple[str, Grid]]:
             for place, text in errors.items():
                 cells[place] = text
         _fill_merged(cells, merged or [], source)
-        grid = Grid(
-            _typed([*cells.ravel().tolist(), ""]),
-            np.arange(len(cells) + 1) * cells.shape[1],
-            _Sheet(source, title),
-        )
-        if grid.head:
-            yield title, grid
+        yield title, cells
 
 
 def _fill_merged(cells: Any, merged: list[tuple[tuple[int, int], tuple[int, int]]], source: Source) -> None:

@@ -176,3 +176,13 @@ def test_named_tasks_go_from_a_solve_to_a_verified_line():
     assignment = graph(EXAMPLES / "assembly_line.rms", "--assignment", solution)["assignment"]
     assert assignment["valid"]
     assert assignment["loads"][0]["tasks"][0] == "base"
+
+
+@pytest.mark.parametrize("saved", ["s.csv", "s.xlsx"])
+def test_an_exported_solution_is_an_assignment(saved):
+    run("solve", write("m.rms", PLAIN), "line.in2", "-o", saved)
+    loads = graph("line.in2", "--assignment", saved)["assignment"]["loads"]
+    assert [row["tasks"] for row in loads] == [[1, 2], [3, 4]]
+    model = EXAMPLES / "assembly_line.rms"
+    run("solve", model, "-o", saved, "-o", "s.json")
+    assert graph(model, "--assignment", saved) == graph(model, "--assignment", "s.json")
