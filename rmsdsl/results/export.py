@@ -47,6 +47,7 @@ def _escaped(texts: pl.Series) -> pl.Series:
 
 
 def export_solution(solution: Solution, path: Path) -> None:
+    solution._problem.protect_inputs([path])
     match path.suffix.lower():
         case ".csv":
             write_csv(_one_table(solution), path)

@@ -65,3 +65,6 @@ def test_an_input_is_not_written_over(tmp_path):
     (data := tmp_path / "a.csv").write_text("s,a\n1,2\n")
     result = run("solve", tmp_path / "m.rms", data, "-o", data)
     assert (result.exit_code, data.read_text()) == (1, "s,a\n1,2\n")
+    with pytest.raises(rmsdsl.ModelError, match="E041"):
+        rmsdsl.load(tmp_path / "m.rms", data).solve().export(data)
+    assert data.read_text() == "s,a\n1,2\n"
