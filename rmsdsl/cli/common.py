@@ -22,9 +22,11 @@ if TYPE_CHECKING:
 
 MODEL_ERROR = 1
 NO_SOLUTION = 3
+INTERRUPTED = 130
 
 Command = Callable[..., None]
 FILE = click.Path(path_type=Path, readable=False)
+OUTPUT = click.Path(path_type=Path, dir_okay=False)
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
@@ -60,6 +62,34 @@ objective_option = click.option(
 )
 
 
+def _solver(ctx: click.Context, param: click.Parameter, solver: str | None) -> str | None:
+    from rmsdsl.solvers import Options
+
+    try:
+        return Options(solver).solver
+    except ValueError as failure:
+        raise click.BadParameter(f"{failure}.") from None
+
+
+def csv_file(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".csv", ""):
+        raise click.BadParameter("the table is written as .csv.")
+    return path
+
+
+solver_option = click.option(
+    "--solver",
+    metavar="NAME",
+    callback=_solver,
+    help="highs, scip or ampl:NAME. [default: highs, or scip if not linear]",
+)
+
+
+def jobs_option(verb: str) -> Callable[[Command], Command]:
+    text = f"{verb} N at a time. [default: one for each core]"
+    return click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help=text)
+
+
 def _html_file(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
     if path and path.suffix.lower() not in (".html", ".htm"):
         raise click.BadParameter("a report is written as .html.")
@@ -68,7 +98,7 @@ def _html_file(ctx: click.Context, param: click.Parameter, path: Path | None) ->
 
 report_option = click.option(
     "--report",
-    type=click.Path(path_type=Path, dir_okay=False),
+    type=OUTPUT,
     metavar="FILE",
     callback=_html_file,
     help="Also write the results and the formulation as one .html page.",
@@ -150,6 +180,23 @@ def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
 def show_warnings(diagnostics: Iterable[Diagnostic]) -> None:
     """Notes on how the model was rewritten are for `check`; other commands leave them out."""
     show_diagnostics(diagnostic for diagnostic in diagnostics if not diagnostic.code.startswith("N3"))
+
+
+def show_shipped(kind: str, field: str, texts: dict[str, str], hint: str, as_json: bool) -> None:
+    """The list of the examples or the exercises, each with a line about it."""
+    if as_json:
+        print_json({kind: [{"name": name, field: text} for name, text in texts.items()]})
+    else:
+        formatter = click.HelpFormatter(max_width=110)
+        formatter.write_dl(list(texts.items()))
+        click.echo(f"{formatter.getvalue()}\n{hint}")
+
+
+def show_copied(files: Iterable[Path], as_json: bool) -> None:
+    if as_json:
+        print_json({"files": list(map(str, files))})
+    else:
+        click.echo("\n".join(f"wrote {path}" for path in files))
 
 
 def print_json(document: Any) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rmsdsl.cli.common import json_option, print_json, reporting_mistakes
+from rmsdsl.cli.common import json_option, reporting_mistakes, show_copied, show_shipped
 
 
 @click.command("examples")
@@ -20,16 +20,10 @@ def command(name: str | None, folder: Path, as_json: bool) -> None:
 
     if name is None:
         summaries = {found.name: found.summary for found in examples()}
-        if as_json:
-            print_json({"examples": [{"name": name, "summary": text} for name, text in summaries.items()]})
-        else:
-            formatter = click.HelpFormatter(max_width=110)
-            formatter.write_dl(list(summaries.items()))
-            click.echo(formatter.getvalue() + "\nCopy one out with `rmsdsl examples NAME [FOLDER]`.")
+        show_shipped(
+            "examples", "summary", summaries, "Copy one out with `rmsdsl examples NAME [FOLDER]`.", as_json
+        )
         return
     with reporting_mistakes(as_json):
         files = example(name).copy_to(folder)
-    if as_json:
-        print_json({"files": list(map(str, files))})
-    else:
-        click.echo("\n".join(f"wrote {path}" for path in files))
+    show_copied(files, as_json)

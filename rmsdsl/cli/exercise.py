@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rmsdsl.cli.common import json_option, print_json, reporting_mistakes
+from rmsdsl.cli.common import json_option, reporting_mistakes, show_copied, show_shipped
 
 
 @click.command("exercise")
@@ -21,19 +21,11 @@ def command(name: str | None, dest: Path | None, as_json: bool) -> None:
 
     if name is None:
         titles = {exercise.name: exercise.title for exercise in shipped_exercises()}
-        if as_json:
-            print_json({"exercises": [{"name": name, "title": title} for name, title in titles.items()]})
-        else:
-            formatter = click.HelpFormatter(max_width=110)
-            formatter.write_dl(list(titles.items()))
-            click.echo(formatter.getvalue() + "\nTake one with `rmsdsl exercise NAME [DEST]`.")
+        show_shipped("exercises", "title", titles, "Take one with `rmsdsl exercise NAME [DEST]`.", as_json)
         return
     with reporting_mistakes(as_json):
         exercise = find_exercise(name)
         # A faulty exercise is better found now than when the answers are in.
         Reference.of(exercise)
         files = exercise.hand_out(dest or Path(exercise.name))
-    if as_json:
-        print_json({"files": list(map(str, files))})
-    else:
-        click.echo("\n".join(f"wrote {path}" for path in files))
+    show_copied(files, as_json)

@@ -11,13 +11,15 @@ import click
 from rmsdsl.cli.common import (
     FILE,
     MODEL_ERROR,
+    OUTPUT,
     Amount,
+    csv_file,
+    jobs_option,
     json_option,
     print_json,
     reporting_mistakes,
     show_diagnostics,
 )
-from rmsdsl.cli.studying import OUTPUT, csv_file
 
 if TYPE_CHECKING:
     from rmsdsl.grading import Mark
@@ -43,13 +45,7 @@ if TYPE_CHECKING:
     metavar="MIB",
     help="Give each submission this many MiB. [default: 2048]",
 )
-@click.option(
-    "-j",
-    "--jobs",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Grade N at a time. [default: one for each core]",
-)
+@jobs_option("Grade")
 @json_option
 def command(
     exercise: str,

@@ -12,6 +12,7 @@ import click
 
 from rmsdsl.cli.common import (
     FILE,
+    INTERRUPTED,
     NO_SOLUTION,
     Amount,
     Gap,
@@ -22,6 +23,7 @@ from rmsdsl.cli.common import (
     print_json,
     report_option,
     show_warnings,
+    solver_option,
 )
 
 if TYPE_CHECKING:
@@ -31,15 +33,12 @@ if TYPE_CHECKING:
 
 _ROWS_ON_A_TERMINAL = 15
 _WIDTH_IN_A_PIPE = 160
-_INTERRUPTED = 130
 
 
 @click.command("solve")
 @model_inputs
 @objective_option
-@click.option(
-    "--solver", metavar="NAME", help="highs, scip or ampl:NAME. [default: highs, or scip if not linear]"
-)
+@solver_option
 @click.option(
     "--time-limit", type=Amount(), metavar="S", help="Stop after S seconds, with the best solution so far."
 )
@@ -85,10 +84,7 @@ def command(
     from rmsdsl.results.export import SUFFIXES
     from rmsdsl.solvers import Options
 
-    try:
-        options = Options(solver, time_limit, gap)
-    except ValueError as failure:
-        raise click.UsageError(f"{failure}.") from None
+    options = Options(solver, time_limit, gap)
     for path in outputs:
         if path.suffix.lower() not in SUFFIXES:
             raise click.BadParameter(
@@ -142,7 +138,7 @@ def _solved(
     except KeyboardInterrupt:
         # A solver may still be running, and would crash an interpreter that shuts down around it.
         click.echo("\nAborted!", err=True)
-        os._exit(_INTERRUPTED)
+        os._exit(INTERRUPTED)
 
 
 def _print(solution: Solution, show_all: bool) -> None:

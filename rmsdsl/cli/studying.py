@@ -10,22 +10,21 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rmsdsl.cli.common import Amount, Command, Gap, json_option, report_option
+from rmsdsl.cli.common import (
+    INTERRUPTED,
+    OUTPUT,
+    Amount,
+    Command,
+    Gap,
+    csv_file,
+    jobs_option,
+    json_option,
+    report_option,
+    solver_option,
+)
 
 if TYPE_CHECKING:
     from rmsdsl.model import Model
-
-OUTPUT = click.Path(path_type=Path, dir_okay=False)
-_INTERRUPTED = 130
-
-
-def _solver(ctx: click.Context, param: click.Parameter, solver: str | None) -> str | None:
-    from rmsdsl.solvers import Options
-
-    try:
-        return Options(solver).solver
-    except ValueError as failure:
-        raise click.BadParameter(f"{failure}.") from None
 
 
 def _plot(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
@@ -36,12 +35,6 @@ def _plot(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path
             format_of(path)
         except ValueError as failure:
             raise click.BadParameter(f"{failure}.") from None
-    return path
-
-
-def csv_file(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".csv", ""):
-        raise click.BadParameter("the table is written as .csv.")
     return path
 
 
@@ -56,12 +49,7 @@ _OPTIONS = (
         "--plot", type=OUTPUT, metavar="FILE", callback=_plot, help="Draw a plot as .png, .svg or .pdf."
     ),
     report_option,
-    click.option(
-        "--solver",
-        metavar="NAME",
-        callback=_solver,
-        help="highs, scip or ampl:NAME. [default: highs, or scip if not linear]",
-    ),
+    solver_option,
     click.option("--time-limit", type=Amount(), metavar="S", help="Stop each solve after S seconds."),
     click.option(
         "--gap",
@@ -69,13 +57,7 @@ _OPTIONS = (
         metavar="G",
         help="Stop each solve within this share of the optimum. [default: 0]",
     ),
-    click.option(
-        "-j",
-        "--jobs",
-        type=click.IntRange(1),
-        metavar="N",
-        help="Solve N at a time. [default: one for each core]",
-    ),
+    jobs_option("Solve"),
     click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster of this scheduler."),
     click.option(
         "--results",
@@ -114,4 +96,4 @@ def studying(results: Path | None) -> Iterator[None]:
         click.echo(
             f"interrupted; {saved if results else 'with `--results FOLDER` a study can be resumed'}", err=True
         )
-        sys.exit(_INTERRUPTED)
+        sys.exit(INTERRUPTED)

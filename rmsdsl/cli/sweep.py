@@ -10,13 +10,15 @@ from rmsdsl.cli.common import (
     FILE,
     MODEL_ERROR,
     NO_SOLUTION,
+    OUTPUT,
     Inputs,
+    csv_file,
     model_inputs,
     objective_option,
     print_json,
     show_warnings,
 )
-from rmsdsl.cli.studying import OUTPUT, csv_file, require_usable, study_options, studying
+from rmsdsl.cli.studying import require_usable, study_options, studying
 
 _MOST_MESSAGES = 5
 
