@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 
 from rmsdsl.codegen.names import GREEK, ascii_name
+from rmsdsl.dsl.diagnostics import blanked
 
 _LATIN_LOOKALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _COMMANDS = """
@@ -54,14 +55,9 @@ _ACCENTS = dict(
 )
 
 
-def printable(text: str) -> str:
-    """With a blank for each control character and each kind of space."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def latex_text(text: str) -> str:
     """A character that the fonts lack is shown as its code point."""
-    return "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
+    return "".join(map(_character, unicodedata.normalize("NFC", blanked(text))))
 
 
 def _character(character: str) -> str:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from html import escape
 
-from rmsdsl.codegen.latex.characters import latex_text, printable
+from rmsdsl.codegen.latex.characters import latex_text
 from rmsdsl.codegen.latex.formula import Formula, width
 from rmsdsl.codegen.latex.formulation import LINE, Prose, formulation
 from rmsdsl.codegen.latex.mathml import mathml
 from rmsdsl.codegen.latex.tex import Tex
 from rmsdsl.codegen.templating import template
 from rmsdsl.dsl import ir
+from rmsdsl.dsl.diagnostics import blanked
 
 
 def latex_document(model: ir.Model) -> str:
@@ -38,7 +39,7 @@ def formulation_html(model: ir.Model) -> str:
     """A fragment of HTML with its own style sheet. It has no title, and its headings are `h3`."""
 
     def text(plain: str) -> str:
-        return escape(printable(plain))
+        return escape(blanked(plain))
 
     def prose(parts: Prose) -> str:
         return "".join(text(part) if isinstance(part, str) else mathml(part) for part in parts)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from html import escape
 
-from rmsdsl.codegen.latex.characters import printable
 from rmsdsl.codegen.latex.formula import (
     Cases,
     Fence,
@@ -17,6 +16,7 @@ from rmsdsl.codegen.latex.formula import (
     Space,
     Token,
 )
+from rmsdsl.dsl.diagnostics import blanked
 
 _TALL = 'stretchy="true" symmetric="true" minsize="1.9em" maxsize="1.9em"'
 
@@ -70,7 +70,7 @@ def _tight(formula: Formula) -> Formula:
 
 
 def _token(token: Token) -> str:
-    text = escape(printable(token.text))
+    text = escape(blanked(token.text))
     match token.kind:
         case "name":
             return f'<mi class="word">{text}</mi>' if len(token.text) > 1 else f"<mi>{text}</mi>"

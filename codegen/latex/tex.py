@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from rmsdsl.codegen.latex.characters import MATH, latex_text, printable
+from rmsdsl.codegen.latex.characters import MATH, latex_text
 from rmsdsl.codegen.latex.formula import (
     Cases,
     Fence,
@@ -18,6 +18,7 @@ from rmsdsl.codegen.latex.formula import (
     Space,
     Token,
 )
+from rmsdsl.dsl.diagnostics import blanked
 
 _SPACES = {0.17: r"\,", 0.25: r"\;", 0.33: r"\;", 1: r"\quad ", 2: r"\qquad ", 4: r"\qquad\qquad "}
 _FENCE_SIZES = ("", r"\big", r"\Big")
@@ -96,7 +97,7 @@ class Tex:
         """Words within mathematics. MathJax takes no commands in `\\text`, so special signs stand outside."""
         if not self.notebook:
             return rf"\text{{{latex_text(text)}}}"
-        pieces = re.split(r"([#$%&_{}\\~^<>])", printable(text))
+        pieces = re.split(r"([#$%&_{}\\~^<>])", blanked(text))
         return "".join(
             f"{{{self._sign(p)}}}" if k % 2 else rf"\text{{{p}}}" for k, p in enumerate(pieces) if p
         )

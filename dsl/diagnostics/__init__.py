@@ -2,6 +2,17 @@
 
 from rmsdsl.dsl.diagnostics.diagnostic import Diagnostic, ModelError, collecting, error
 from rmsdsl.dsl.diagnostics.span import Source, Span
-from rmsdsl.dsl.diagnostics.wording import did_you_mean, plural
+from rmsdsl.dsl.diagnostics.wording import blanked, did_you_mean, plural, printable
 
-__all__ = ["Diagnostic", "ModelError", "Source", "Span", "collecting", "did_you_mean", "error", "plural"]
+__all__ = [
+    "Diagnostic",
+    "ModelError",
+    "Source",
+    "Span",
+    "blanked",
+    "collecting",
+    "did_you_mean",
+    "error",
+    "plural",
+    "printable",
+]

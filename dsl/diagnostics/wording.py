@@ -1,5 +1,6 @@
 """Phrases that many messages share."""
 
+import unicodedata
 from collections.abc import Iterable
 
 
@@ -14,3 +15,15 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     by_lower_case = {candidate.casefold(): candidate for candidate in known if candidate != name}
     nearest = get_close_matches(name[:200].casefold(), by_lower_case, n=1, cutoff=0.6)
     return f"did you mean `{by_lower_case[nearest[0]]}`?" if nearest else ""
+
+
+def printable(text: str) -> str:
+    """Control characters in a label must not drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join("\ufffd" if unicodedata.category(c)[0] == "C" else c for c in text)
+
+
+def blanked(text: str) -> str:
+    """For typeset text: a blank in the place of each character that does not print."""
+    return "".join(c if c.isprintable() else " " for c in text)

@@ -11,7 +11,7 @@ from typing import Any
 
 from rmsdsl.balancing.verifying import Assignment
 from rmsdsl.dsl.cells import Atom, plain_number
-from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error, plural
+from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error, plural, printable
 from rmsdsl.dsl.files import replacing
 from rmsdsl.dsl.precedence import Findings, Line
 
@@ -162,7 +162,7 @@ class GraphReport:
             rows["stations"] = self._range("stations", line.stations)
         text = "\n".join(f"{name:16}{value}" for name, value in rows.items())
         text += f"\n\n{self.assignment}" if self.assignment else ""
-        return "".join(c if c == "\n" or c.isprintable() else "\ufffd" for c in text)
+        return "\n".join(map(printable, text.split("\n")))
 
     def _range(self, name: str, given: float | None) -> str:
         low, high = self.bounds[f"min_{name}"], self.bounds[f"max_{name}"]

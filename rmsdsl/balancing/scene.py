@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from rmsdsl.balancing.verifying import Assignment
 from rmsdsl.dsl.cells import Atom
+from rmsdsl.dsl.diagnostics import blanked
 from rmsdsl.dsl.precedence import Findings
 from rmsdsl.dsl.precedence.graph import Arc
 
@@ -59,7 +60,7 @@ def station_colour(station: int) -> str:
 
 def label(task: Atom) -> str:
     """Control characters are not allowed in XML."""
-    return "".join(c if c.isprintable() else " " for c in str(task))
+    return blanked(str(task))
 
 
 def scene_of(findings: Findings, assignment: Assignment | None) -> Scene:

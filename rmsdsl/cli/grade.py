@@ -89,7 +89,9 @@ def command(
 
 
 def _show(mark: Mark) -> None:
-    name = "".join(letter if letter.isprintable() else "\ufffd" for letter in mark.submission)
+    from rmsdsl.dsl.diagnostics import printable
+
+    name = printable(mark.submission)
     status = click.style(mark.status.replace("_", " "), fg="green" if mark.passed else "red", bold=True)
     sampled = ", partly by sampling" if mark.exhaustive is False else ""
     click.echo(

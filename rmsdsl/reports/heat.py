@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmsdsl.dsl.cells import Floats, Ints, Keys
+from rmsdsl.dsl.diagnostics import printable
 from rmsdsl.reports.parts import Figure, Room, Row, Table
 from rmsdsl.results.layout import format_value
-from rmsdsl.results.printing import printable
 from rmsdsl.results.values import Values
 from rmsdsl.studies.plots import svg_text
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import click
 from rich.cells import cell_len
 
-from rmsdsl.dsl.diagnostics import plural
+from rmsdsl.dsl.diagnostics import plural, printable
 from rmsdsl.results.layout import Grid, format_value, lay_out, shown_positions
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import Values
@@ -70,15 +69,6 @@ def describe_status(solution: Solution) -> str:
         case "unbounded":
             return "the objective can be improved without end"
     return "no solution was found" + (f"; {stop}" if stop else "")
-
-
-def printable(text: str) -> str:
-    """Control characters in a label must not drive the terminal."""
-    return (
-        text
-        if text.isprintable()
-        else "".join("\ufffd" if unicodedata.category(c)[0] == "C" else c for c in text)
-    )
 
 
 def _summary(solution: Solution) -> Iterator[str]:
