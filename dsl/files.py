@@ -37,9 +37,13 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise error("E040", message, Span(Source(str(path)))) from None
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, content: bytes) -> None:
     with replacing(path) as stream:
-        stream.write(text.encode())
+        stream.write(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
 
 
 def cache_folder() -> Path | None:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import io
 import math
 import textwrap
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection, PathCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -21,23 +18,16 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextToPath
 from matplotlib.ticker import MaxNLocator
 
+from rmsdsl import pictures
 from rmsdsl.balancing.layout import Layout, Point, lay_out
 from rmsdsl.balancing.scene import ALARM, INK, Scene, label, station_colour
 from rmsdsl.balancing.verifying import Assignment
 
 XY = tuple[float, float]
 
-# A user's own matplotlib settings must not apply: with TeX or mathtext, a label would stop being text.
-_STYLE = {
-    "text.parse_math": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "rmsdsl",
-    "font.size": 9,
-    "text.color": INK,
-}
-_NO_DATES = {"svg": dict.fromkeys(("Date", "Creator", "Format", "Type")), "pdf": {"CreationDate": None}}
+_STYLE = {"font.size": 9, "text.color": INK}
 _MARGIN, _LEGEND, _CHART, _LINE, _ARROW, _NARROWEST = 18, 26, 230, 11, 6, 440
-_DPI, _MOST_PIXELS, _LONGEST_SIDE = 144, 60e6, 30_000
+_DPI = 144
 
 
 @dataclass(frozen=True)
@@ -54,15 +44,7 @@ class _Grid:
 
 def render(scene: Scene, kind: str) -> bytes:
     """The picture as `svg`, `png` or `pdf`."""
-    stream = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        # An SVG viewer has its own fonts.
-        warnings.filterwarnings("ignore" if kind == "svg" else "default", "Glyph .* missing from font")
-        figure = _figure(scene)
-        width, height = figure.get_size_inches()
-        dpi = min(_DPI, math.sqrt(_MOST_PIXELS / (width * height)), _LONGEST_SIDE / max(width, height))
-        figure.savefig(stream, format=kind, dpi=dpi, metadata=_NO_DATES.get(kind))
-    return stream.getvalue()
+    return pictures.render(lambda: _figure(scene), kind, _STYLE, _DPI)
 
 
 def _figure(scene: Scene) -> Figure:

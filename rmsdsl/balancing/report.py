@@ -12,8 +12,9 @@ from typing import Any
 from rmsdsl.balancing.verifying import Assignment
 from rmsdsl.dsl.cells import Atom, plain_number
 from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error, plural, printable
-from rmsdsl.dsl.files import replacing
+from rmsdsl.dsl.files import write_bytes
 from rmsdsl.dsl.precedence import Findings, Line
+from rmsdsl.pictures import svg_element
 
 _FORMATS = ("svg", "png", "pdf", "dot")
 _BOUNDS = ("min_stations", "max_stations", "min_cycle_time", "max_cycle_time")
@@ -117,14 +118,11 @@ class GraphReport:
         if (kind := path.suffix.lower()[1:]) not in _FORMATS:
             hint = f"end its name in one of .{', .'.join(_FORMATS)}"
             raise error("E425", f"cannot tell what kind of drawing {path} is", Span(Source(str(path))), hint)
-        content = self.to_dot().encode() if kind == "dot" else self._picture(kind)
-        with replacing(path) as stream:
-            stream.write(content)
+        write_bytes(path, self.to_dot().encode() if kind == "dot" else self._picture(kind))
 
     def to_svg(self) -> str:
         """An `<svg>` element, fit to stand in an HTML page."""
-        text = self._picture("svg").decode()
-        return text[text.index("<svg") :]
+        return svg_element(self._picture("svg"))
 
     def to_dot(self) -> str:
         from rmsdsl.balancing.dot import write_dot

@@ -11,10 +11,10 @@ import numpy as np
 
 from rmsdsl.dsl.cells import Floats, Ints, Keys
 from rmsdsl.dsl.diagnostics import printable
+from rmsdsl.pictures import chart, svg_element
 from rmsdsl.reports.parts import Figure, Room, Row, Table
 from rmsdsl.results.layout import format_value
 from rmsdsl.results.values import Values
-from rmsdsl.studies.plots import svg_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,11 +79,7 @@ def heat_map(values: Values, is_variable: bool, room: Room) -> Table | Figure | 
     steps = math.ceil(height / _MOST_SPOTS), math.ceil(width / _MOST_SPOTS)
     if steps != (1, 1):
         caption += f" A spot stands for {steps[0]} by {steps[1]} cells, and shows the one farthest from 0."
-    from matplotlib import rc_context
-
-    # A user's own settings could put the image into a file beside the page.
-    with rc_context({"svg.image_inline": True}):
-        return Figure(svg_text(partial(_draw, plane, steps)), caption)
+    return Figure(svg_element(chart(partial(_draw, plane, steps), "svg")), caption)
 
 
 def _plane(values: Values, subscript: int) -> _Plane:
