@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
@@ -18,12 +19,13 @@ from rmsdsl.dsl.files import write_text
 from rmsdsl.problem import Problem
 from rmsdsl.reports.parts import NOTEBOOK, PAGE, Report, Room
 from rmsdsl.reports.solutions import solution_report
-from rmsdsl.reports.studies import front_report, sweep_report
 from rmsdsl.results.solution import Solution
-from rmsdsl.studies.fronts import Front
-from rmsdsl.studies.sweeps import Sweep
 
-Result = Solution | Front | Sweep
+if TYPE_CHECKING:
+    from rmsdsl.studies.fronts import Front
+    from rmsdsl.studies.sweeps import Sweep
+
+    Result = Solution | Front | Sweep
 
 _MOST_SETTINGS = 6
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -53,6 +55,9 @@ def notebook_html(result: Result) -> str:
 def _report(result: Result, room: Room, expressions: Sequence[str] | None) -> Report:
     if isinstance(result, Solution):
         return solution_report(result, room)
+    from rmsdsl.reports.studies import front_report, sweep_report
+    from rmsdsl.studies.fronts import Front
+
     if isinstance(result, Front):
         return front_report(result, room, expressions)
     return sweep_report(result, room, expressions)

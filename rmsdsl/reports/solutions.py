@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from rmsdsl.balancing import graph_svg
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
 from rmsdsl.problem import Problem
@@ -13,11 +12,10 @@ from rmsdsl.reports.heat import heat_map
 from rmsdsl.reports.parts import Block, Fact, Figure, Message, Part, Remark, Report, Room, Row, Table
 from rmsdsl.reports.tables import folded, left_out, pivot_table, scalar_table
 from rmsdsl.results.layout import format_value, shown_positions
-from rmsdsl.results.printing import describe_status
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import Values
 from rmsdsl.results.violations import Violation
-from rmsdsl.studies.running import Answer
+from rmsdsl.results.wording import describe_status
 
 _MOST_MESSAGES = 20
 _OPEN_ROWS, _OPEN_UNDER_A_MAP = 40, 10
@@ -65,6 +63,9 @@ def precedence(problem: Problem, solution: Solution | None, caption: str) -> lis
     """The model is grounded again, so that a solution need not keep its matrix alive."""
     if not problem.definition.all(ir.Precedence):
         return []
+    from rmsdsl.balancing import graph_svg
+    from rmsdsl.studies.running import Answer
+
     try:
         grounded = problem.ground_for(solution.objective_name if solution else None)
         point = Answer.of(solution).point_in(grounded) if solution and solution._tables.variables else None

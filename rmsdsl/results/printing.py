@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import click
 from rich.cells import cell_len
 
-from rmsdsl.dsl.diagnostics import plural, printable
+from rmsdsl.dsl.diagnostics import printable
 from rmsdsl.results.layout import Grid, format_value, lay_out, shown_positions
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import Values
+from rmsdsl.results.wording import describe_status
 
 _COLOURS = {"optimal": "green", "feasible": "yellow"}
-_STOPS = {"time_limit": "the time limit was reached", "interrupt": "stopped by Ctrl-C"}
 
 
 @dataclass(frozen=True)
@@ -46,29 +46,6 @@ def solution_lines(solution: Solution, page: Page) -> Iterator[str]:
         yield from map(printable, str(solution.explanation).split("\n"))
         yield ""
     yield from _summary(solution)
-
-
-def describe_status(solution: Solution) -> str:
-    """What the status means for this solution, in a few words; nothing for a plain optimum."""
-    stop = _STOPS.get(solution.stopped_by or "")
-    if solution.violations:
-        return f"the values given lead to {plural(len(solution.violations), 'violation')}"
-    match solution.status:
-        case "optimal" if solution.objective_name is None:
-            return "every constraint is met; the model has no objective"
-        case "optimal" if solution.gap != 0 and solution.bound is not None:
-            return "within the gap allowed"
-        case "optimal":
-            return "" if solution.violations is None else "for the values given"
-        case "feasible" if solution.violations is not None and not stop:
-            return "the values given meet every constraint"
-        case "feasible":
-            return "not proved optimal" + (f"; {stop}" if stop else "")
-        case "infeasible":
-            return "no solution meets every constraint"
-        case "unbounded":
-            return "the objective can be improved without end"
-    return "no solution was found" + (f"; {stop}" if stop else "")
 
 
 def _summary(solution: Solution) -> Iterator[str]:

@@ -111,6 +111,11 @@ def test_heavy_libraries_load_only_when_needed():
     assert modules_loaded_by("check", KNAPSACK) & {"polars", "jinja2", *solvers_and_plots} == {"polars"}
 
 
+def test_a_report_without_a_graph_loads_no_graph_library(tmp_path):
+    loaded = modules_loaded_by("solve", KNAPSACK, "--report", tmp_path / "r.html")
+    assert loaded & {"jinja2", "networkx", "joblib"} == {"jinja2"}
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_long_step_shows_on_a_terminal_and_is_wiped():
     script = """if True:
