@@ -121,10 +121,10 @@ def encoding_warnings(source: Source) -> tuple[Diagnostic, ...]:
     return (Diagnostic("W203", message, span_at(source, source.offset), hint),)
 
 
-def span_at(source: Source, offset: int, length: int = 1, label: str = "") -> Span:
+def span_at(source: Source, offset: int, length: int = 1) -> Span:
     """The place of some characters of the text."""
     line, column = source.text.count("\n", 0, offset) + 1, offset - source.text.rfind("\n", 0, offset)
-    return Span(source, line, column, line, column + length, label)
+    return Span(source, line, column, line, column + length)
 
 
 def _wide(raw: bytes) -> str | None:

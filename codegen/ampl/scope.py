@@ -30,9 +30,6 @@ class Scope:
     def under(self, domain: ir.Domain) -> Scope:
         return self.within(*domain.binders, *ir.conjuncts(domain.condition))
 
-    def outermost(self) -> Scope:
-        return Scope(self.model, self.gaps)
-
     def as_range(self, members: ir.Expr) -> ir.Range | None:
         """The range that a set is, or is defined as."""
         if isinstance(members, ir.SetRef):

@@ -31,15 +31,11 @@ class Values:
 
     def to_python(self) -> Atom | pl.DataFrame | None:
         """A scalar, or a frame with a column for each index and then `value`."""
-        return self.to_frame("value") if self.indices else self.column("")[0]
-
-    def to_frame(self, heading: str) -> pl.DataFrame:
-        names = [
-            ir.fresh_name(index, {heading, *self.indices} if index == heading else ())
-            for index in self.indices
-        ]
+        if not self.indices:
+            return self.column("")[0]
+        names = [ir.fresh_name(index, self.indices) if index == "value" else index for index in self.indices]
         keys = (cells.to_series(name) for name, cells in zip(names, self.keys.columns(), strict=True))
-        return pl.DataFrame([*keys, self.column(heading)])
+        return pl.DataFrame([*keys, self.column("value")])
 
     def column(self, heading: str) -> pl.Series:
         numbers, texts = self.cells.numbers, self.cells.texts

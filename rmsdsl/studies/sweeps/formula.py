@@ -17,7 +17,6 @@ from rmsdsl.studies.running import Answer
 
 @dataclass(frozen=True)
 class Formula:
-    text: str
     expr: ir.Expr
 
     @staticmethod
@@ -27,12 +26,12 @@ class Formula:
             hint = "it picks scenarios before they are solved; `--group-by` may use the solution"
             raise error("E612", "`--where` can use only the data", found.span, hint)
         return Formula(
-            text, ir.If(found, ir.Number(1, span=found.span), ir.Number(0, span=found.span), span=found.span)
+            ir.If(found, ir.Number(1, span=found.span), ir.Number(0, span=found.span), span=found.span)
         )
 
     @staticmethod
     def value(text: str, model: ir.Model) -> Formula:
-        return Formula(text, _resolve(text, model, "--group-by", is_condition=False))
+        return Formula(_resolve(text, model, "--group-by", is_condition=False))
 
     def of_data(self, problem: Problem) -> Atom | None:
         """None if the scenario's data has an error that stands in the way."""
