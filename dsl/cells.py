@@ -95,6 +95,12 @@ class Keys:
         return list(zip(*(column.to_list() for column in self.columns(positions)), strict=True))
 
 
+def runs(starts: Ints, counts: Ints) -> Ints:
+    """`starts[k], starts[k] + 1, ...`, `counts[k]` of them, for each k in turn."""
+    shifts: Ints = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    return shifts + np.arange(len(shifts))
+
+
 def all_whole(numbers: Floats) -> bool:
     return bool(((np.floor(numbers) == numbers) & (np.abs(numbers) < EXACT_INTEGERS)).all())
 

@@ -10,7 +10,7 @@ from typing import Generic, Literal, TypeVar
 import numpy as np
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys, show_entry
+from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys, runs, show_entry
 from rmsdsl.dsl.diagnostics import Span, error
 
 D = TypeVar("D", bound=ir.Declaration)
@@ -30,9 +30,29 @@ class Rows:
     def row_of_entries(self) -> Ints:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
 
+    def row(self, position: int) -> tuple[Ints, Floats]:
+        """Its columns and its values."""
+        entries = slice(self.starts[position], self.starts[position + 1])
+        return self.columns[entries], self.values[entries]
+
+    def entries_of(self, chosen: Ints) -> Ints:
+        """The positions in `values` of the entries of some rows."""
+        return runs(self.starts[chosen], self.starts[chosen + 1] - self.starts[chosen])
+
+    def take(self, chosen: Ints) -> Rows:
+        entries, counts = self.entries_of(chosen), np.diff(self.starts)[chosen]
+        return Rows(np.concatenate([[0], np.cumsum(counts)]), self.columns[entries], self.values[entries])
+
     def __matmul__(self, point: Floats) -> Floats:
         products = self.values * point[self.columns]
         return np.bincount(self.row_of_entries(), products, len(self)).astype(np.float64, copy=False)
+
+    @staticmethod
+    def from_entries(count: int, owners: Ints, columns: Ints, values: Floats) -> Rows:
+        """`count` rows from entries in any order."""
+        order = np.lexsort((columns, owners))
+        starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
+        return Rows(starts, columns[order].astype(np.int32), values[order])
 
     @staticmethod
     def stack(parts: Sequence[Rows]) -> Rows:

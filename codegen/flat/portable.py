@@ -52,11 +52,7 @@ class Constraints:
         )
 
     def take(self, which: Ints) -> Constraints:
-        counts = np.diff(self.rows.starts)[which]
-        starts = np.concatenate([[0], np.cumsum(counts)])
-        entries = np.arange(starts[-1]) + np.repeat(self.rows.starts[which] - starts[:-1], counts)
-        rows = Rows(starts, self.rows.columns[entries], self.rows.values[entries])
-        return Constraints(self.names[which], rows, self.lower[which], self.upper[which])
+        return Constraints(self.names[which], self.rows.take(which), self.lower[which], self.upper[which])
 
     @property
     def free(self) -> Flags:

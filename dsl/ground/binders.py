@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Ints
+from rmsdsl.dsl.cells import Ints, runs
 from rmsdsl.dsl.diagnostics import ModelError
 from rmsdsl.dsl.ground import joins, sets
 from rmsdsl.dsl.ground.frame import Binding, Frame
-from rmsdsl.dsl.ground.members import Members, owners, runs
+from rmsdsl.dsl.ground.members import Members, owners
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.ground.evaluator import Evaluator

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import Floats, Ints, all_whole
+from rmsdsl.dsl.cells import Floats, Ints, all_whole, runs
 from rmsdsl.dsl.diagnostics import ModelError
 from rmsdsl.dsl.ground import sets
 from rmsdsl.dsl.ground.atoms import spread
 from rmsdsl.dsl.ground.frame import Frame
-from rmsdsl.dsl.ground.members import Members, owners, runs, take_rows
+from rmsdsl.dsl.ground.members import Members, owners, take_rows
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.ground.evaluator import Evaluator

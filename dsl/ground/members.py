@@ -41,12 +41,6 @@ def take_rows(columns: Sequence[Floats], rows: Ints) -> Columns:
     return tuple(column.take(rows) for column in columns)
 
 
-def runs(starts: Ints, counts: Ints) -> Ints:
-    """`starts[k], starts[k] + 1, ...`, `counts[k]` of them, for each k in turn."""
-    shifts: Ints = np.repeat(starts - (np.cumsum(counts) - counts), counts)
-    return shifts + np.arange(len(shifts))
-
-
 def owners(counts: Ints) -> Ints:
     """For each element of `runs`, its k."""
     return np.repeat(np.arange(len(counts), dtype=np.int32), counts)

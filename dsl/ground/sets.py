@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.cells import EXACT_INTEGERS, Flags, Floats, Ints, show
+from rmsdsl.dsl.cells import EXACT_INTEGERS, Flags, Floats, Ints, runs, show
 from rmsdsl.dsl.ground import binders
 from rmsdsl.dsl.ground.atoms import spread
 from rmsdsl.dsl.ground.frame import Frame
-from rmsdsl.dsl.ground.members import Columns, Groups, Members, owners, runs, take_rows
+from rmsdsl.dsl.ground.members import Columns, Groups, Members, owners, take_rows
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.ground.evaluator import Evaluator

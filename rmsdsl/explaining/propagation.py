@@ -11,7 +11,7 @@ import numpy as np
 
 from rmsdsl.dsl.cells import Floats, Ints
 from rmsdsl.dsl.matrix import Matrix, Rows
-from rmsdsl.solvers.reshaping import entries_of, linear_rows
+from rmsdsl.solvers.reshaping import linear_rows
 
 _MOST_ROUNDS = 200
 _MOST_WORK = 200_000_000
@@ -58,12 +58,10 @@ class _Inequalities:
         )
         self.origins = np.concatenate([above, below])
         self.limits = np.concatenate([matrix.row_upper[above], -matrix.row_lower[below]])
-        counts, entries = np.diff(rows.starts)[self.origins], entries_of(rows, self.origins)
-        values = rows.values[entries] * np.repeat(
-            np.where(np.arange(len(counts)) < len(above), 1, -1), counts
-        )
-        columns = rows.columns[entries] + n * (values < 0)
-        self.rows = Rows(np.concatenate([[0], np.cumsum(counts)]), columns, np.abs(values))
+        taken = rows.take(self.origins)
+        values = np.where(taken.row_of_entries() < len(above), taken.values, -taken.values)
+        columns = taken.columns + n * (values < 0)
+        self.rows = Rows(taken.starts, columns, np.abs(values))
         self.owners = self.rows.row_of_entries()
         self.opposites = (columns + n) % max(2 * n, 1)
         self.least: Floats = np.concatenate([matrix.lower, -matrix.upper])
@@ -95,11 +93,11 @@ class _Inequalities:
     def trace(self, last: int, steps: list[_Step]) -> Ints:
         """The rows behind a broken inequality: its own, and those that set the bounds it rests on."""
         used = [np.array([last])]
-        wanted = self.rows.columns[entries_of(self.rows, used[0])]
+        wanted = self.rows.columns[self.rows.entries_of(used[0])]
         for step in reversed(steps):
             is_set = np.isin(step.bounds, wanted)
             used.append(step.reasons[is_set])
-            entries = entries_of(self.rows, used[-1])
+            entries = self.rows.entries_of(used[-1])
             explained = np.repeat(step.bounds[is_set], np.diff(self.rows.starts)[used[-1]])
             needed = self.rows.columns[entries[self.opposites[entries] != explained]]
             wanted = np.union1d(np.setdiff1d(wanted, step.bounds), needed)

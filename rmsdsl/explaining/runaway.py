@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rmsdsl.dsl.cells import Floats
-from rmsdsl.dsl.matrix import Goal, Matrix
+from rmsdsl.dsl.matrix import Goal, Matrix, Rows
 from rmsdsl.solvers import Options, solve_matrix
-from rmsdsl.solvers.reshaping import rows_from
 
 _BOXES = (1e3, 1e5)
 
@@ -38,7 +37,7 @@ def _ray(matrix: Matrix, options: Options) -> Floats | None:
         lower=np.zeros(2 * n),
         upper=np.where(np.isfinite(np.concatenate([matrix.upper, matrix.lower])), 0, np.inf),
         integer=np.zeros(2 * n, np.bool_),
-        rows=rows_from(
+        rows=Rows.from_entries(
             len(rows),
             np.tile(rows.row_of_entries(), 2),
             np.concatenate([rows.columns, rows.columns + n]),

@@ -19,7 +19,7 @@ from rmsdsl.explaining.propagation import propagated_conflict
 from rmsdsl.explaining.slices import slices
 from rmsdsl.solvers import Options, Outcome, solve_matrix
 from rmsdsl.solvers.relaxing import least_violation
-from rmsdsl.solvers.reshaping import columns_of, entries_of, linear_rows, part_of
+from rmsdsl.solvers.reshaping import columns_of, linear_rows, part_of
 from rmsdsl.solvers.verifying import crossed
 
 # One hard subproblem must not use up the time of all the others.
@@ -57,7 +57,7 @@ class Search:
         rows = self._suspects()
         self._undecided = False
         rows = self._filtered(rows, lambda kept: part_of(matrix, kept))
-        columns = columns_of(matrix, matrix.rows.columns[entries_of(matrix.rows, rows)])
+        columns = columns_of(matrix, matrix.rows.columns[matrix.rows.entries_of(rows)])
         bounds = self._needed_bounds(rows, columns, optional)
         whole = columns[matrix.integer[columns]]
         if len(whole):

@@ -15,7 +15,7 @@ from rmsdsl.explaining.filling import MOST_TERMS, filled_in, joined
 from rmsdsl.explaining.search import Conflict
 from rmsdsl.problem import Grounded
 from rmsdsl.results.layout import format_value
-from rmsdsl.solvers.reshaping import columns_of, entries_of
+from rmsdsl.solvers.reshaping import columns_of
 
 
 def optional_bounds(grounded: Grounded) -> Flags:
@@ -39,7 +39,7 @@ def optional_bounds(grounded: Grounded) -> Flags:
 
 def told(grounded: Grounded, conflict: Conflict) -> Explanation:
     matrix = grounded.matrix
-    columns, uses = np.unique(matrix.rows.columns[entries_of(matrix.rows, conflict.rows)], return_counts=True)
+    columns, uses = np.unique(matrix.rows.columns[matrix.rows.entries_of(conflict.rows)], return_counts=True)
     reasons: dict[tuple[str, tuple[Atom, ...]], Reason] = {}
     for row in conflict.rows.tolist():
         if reason := _reason(grounded, row, columns[uses > 1]):
@@ -68,7 +68,7 @@ def _reason(grounded: Grounded, row: int, shared: Ints) -> Reason | None:
     matrix = grounded.matrix
     block = matrix.constraint_at(row)
     assert block
-    key, columns = block.key(row), matrix.rows.columns[matrix.rows.starts[row] : matrix.rows.starts[row + 1]]
+    key, columns = block.key(row), matrix.rows.row(row)[0]
     if _is_as_written(grounded, block) and len(columns) and columns[-1] < matrix.column_count:
         return Reason(block.declaration, key, _row_text(matrix, row, block.declaration, shared))
     indices = dict(zip(block.declaration.domain.names, key, strict=True))
@@ -81,8 +81,7 @@ def _reason(grounded: Grounded, row: int, shared: Ints) -> Reason | None:
 
 def _row_text(matrix: Matrix, row: int, constraint: ir.Constraint, shared: Ints) -> str:
     """Of a long row, the terms that it shares with the rest of the conflict are the ones to show."""
-    entries = slice(matrix.rows.starts[row], matrix.rows.starts[row + 1])
-    columns, values = matrix.rows.columns[entries], matrix.rows.values[entries]
+    columns, values = matrix.rows.row(row)
     shown = np.arange(len(columns))
     if len(columns) > MOST_TERMS:
         is_shared = np.isin(columns, shared)
@@ -110,11 +109,11 @@ def _behind_auxiliaries(matrix: Matrix, rows: Ints) -> Ints:
         for block in blocks:
             flags[block.start : block.stop] = block.declaration.auxiliary
     columns, owners = matrix.rows.columns, matrix.rows.row_of_entries()
-    own, found = columns[entries_of(matrix.rows, rows)], np.zeros(0, np.int64)
+    own, found = columns[matrix.rows.entries_of(rows)], np.zeros(0, np.int64)
     while True:
         reached = np.union1d(own, found)
         definitions = np.unique(owners[defines[owners] & np.isin(columns, reached[is_auxiliary[reached]])])
-        if len(more := np.unique(columns[entries_of(matrix.rows, definitions)])) == len(found):
+        if len(more := np.unique(columns[matrix.rows.entries_of(definitions)])) == len(found):
             return found
         found = more
 

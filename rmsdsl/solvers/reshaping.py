@@ -10,18 +10,11 @@ from rmsdsl.dsl.cells import Flags, Floats, Ints
 from rmsdsl.dsl.matrix import Goal, Matrix, Rows
 
 
-def entries_of(rows: Rows, chosen: Ints) -> Ints:
-    """The positions in `rows.values` of the entries of some rows."""
-    counts = rows.starts[chosen + 1] - rows.starts[chosen]
-    shifts: Ints = np.repeat(rows.starts[chosen] - (np.cumsum(counts) - counts), counts)
-    return shifts + np.arange(len(shifts))
-
-
 def columns_of(matrix: Matrix, columns: Ints) -> Ints:
     """The real columns among these, and those that the nonlinear terms among them depend on."""
     for run in reversed(matrix.nonlinear):
         terms = np.unique(columns[(columns >= run.start) & (columns < run.start + len(run))]) - run.start
-        inner = (argument.rows.columns[entries_of(argument.rows, terms)] for argument in run.arguments)
+        inner = (argument.rows.columns[argument.rows.entries_of(terms)] for argument in run.arguments)
         columns = np.concatenate([columns, *inner])
     return np.unique(columns[columns < matrix.column_count])
 
@@ -35,9 +28,8 @@ def linear_rows(matrix: Matrix) -> Flags:
 
 def part_of(matrix: Matrix, chosen: Ints) -> Matrix:
     """Some rows, and no goal. A linear matrix keeps only the columns that they use."""
-    entries = entries_of(matrix.rows, chosen)
-    starts = np.concatenate([[0], np.cumsum(np.diff(matrix.rows.starts)[chosen])])
-    columns, used = matrix.rows.columns[entries], np.arange(matrix.column_count)
+    rows = matrix.rows.take(chosen)
+    columns, used = rows.columns, np.arange(matrix.column_count)
     if not matrix.nonlinear:
         used, columns = np.unique(columns, return_inverse=True)
     return Matrix(
@@ -45,7 +37,7 @@ def part_of(matrix: Matrix, chosen: Ints) -> Matrix:
         matrix.lower[used],
         matrix.upper[used],
         matrix.integer[used],
-        Rows(starts, columns, matrix.rows.values[entries]),
+        replace(rows, columns=columns),
         matrix.row_lower[chosen],
         matrix.row_upper[chosen],
         goals=(),
@@ -53,13 +45,6 @@ def part_of(matrix: Matrix, chosen: Ints) -> Matrix:
         constraints=(),
         nonlinear=matrix.nonlinear,
     )
-
-
-def rows_from(count: int, owners: Ints, columns: Ints, values: Floats) -> Rows:
-    """`count` rows from entries in any order."""
-    order = np.lexsort((columns, owners))
-    starts = np.concatenate([[0], np.cumsum(np.bincount(owners, minlength=count))])
-    return Rows(starts, columns[order].astype(np.int32), values[order])
 
 
 def elastic(matrix: Matrix, prices: Floats) -> Matrix:
@@ -82,7 +67,7 @@ def elastic(matrix: Matrix, prices: Floats) -> Matrix:
         lower=np.append(matrix.lower, np.zeros(len(added))),
         upper=np.append(matrix.upper, np.full(len(added), np.inf)),
         integer=np.append(matrix.integer, np.zeros(len(added), np.bool_)),
-        rows=rows_from(
+        rows=Rows.from_entries(
             len(matrix.rows),
             np.concatenate([matrix.rows.row_of_entries(), owners]),
             np.concatenate([shifted(matrix.rows).columns, added]),

@@ -53,8 +53,7 @@ class ScipModel:
         limited = np.isfinite(matrix.row_lower) | np.isfinite(matrix.row_upper)
         constraints = {}
         for row in np.flatnonzero(limited & (np.diff(rows.starts) > 0)).tolist():
-            entries = slice(rows.starts[row], rows.starts[row + 1])
-            body = self._sum(rows.columns[entries], rows.values[entries]) + nothing
+            body = self._sum(*rows.row(row)) + nothing
             sides = _side(float(matrix.row_lower[row])), _side(float(matrix.row_upper[row]))
             constraints[row] = self.scip.addCons(pyscipopt.ExprCons(body, *sides))
         return constraints
@@ -75,11 +74,8 @@ class ScipModel:
 
     def _argument(self, argument: Affine, k: int) -> Any:
         """A number, or an expression that products and powers will not multiply out."""
-        rows, constant = argument.rows, float(argument.constants[k])
-        entries = slice(rows.starts[k], rows.starts[k + 1])
-        if entries.start == entries.stop:
-            return constant
-        return buildGenExprObj(self._sum(rows.columns[entries], rows.values[entries]) + constant)
+        (columns, values), constant = argument.rows.row(k), float(argument.constants[k])
+        return buildGenExprObj(self._sum(columns, values) + constant) if len(columns) else constant
 
     def _term(self, run: Nonlinear, k: int) -> Any:
         first, *rest = (self._argument(argument, k) for argument in run.arguments)
@@ -104,8 +100,7 @@ class ScipModel:
 
     def _least(self, argument: Affine, k: int) -> float:
         """What the bounds allow an argument to fall to. A nonlinear part of it counts as unbounded."""
-        entries = slice(argument.rows.starts[k], argument.rows.starts[k + 1])
-        columns, values = argument.rows.columns[entries], argument.rows.values[entries]
+        columns, values = argument.rows.row(k)
         if (columns >= len(self.columns)).any():
             return -math.inf
         ends = np.where(values > 0, self.matrix.lower[columns], self.matrix.upper[columns])

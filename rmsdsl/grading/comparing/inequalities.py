@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from rmsdsl.dsl.matrix import Goal, Matrix, Rows
-from rmsdsl.solvers.reshaping import rows_from
 
 Origins = frozenset[str]
 Direction = tuple[tuple[int, float], ...]
@@ -86,7 +85,7 @@ def with_rows(matrix: Matrix, added: Sequence[Inequality]) -> Matrix:
     values = np.array([value for row in added for value in row.terms.values()], np.float64)
     return replace(
         matrix,
-        rows=Rows.stack([matrix.rows, rows_from(len(added), owners, columns, values)]),
+        rows=Rows.stack([matrix.rows, Rows.from_entries(len(added), owners, columns, values)]),
         row_lower=np.append(matrix.row_lower, np.full(len(added), -np.inf)),
         row_upper=np.append(matrix.row_upper, [row.limit for row in added]),
     )

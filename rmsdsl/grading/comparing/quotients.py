@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsdsl.dsl.matrix import Affine, Goal, Matrix
+from rmsdsl.dsl.matrix import Affine, Goal, Matrix, Rows
 from rmsdsl.grading.comparing.regions import relaxed, solve
-from rmsdsl.solvers.reshaping import linear_rows, rows_from
+from rmsdsl.solvers.reshaping import linear_rows
 
 _POSITIVE = 1e-6
 
@@ -23,7 +23,7 @@ def without_quotients(matrix: Matrix) -> Matrix:
     parts = [(rows.row_of_entries()[kept], rows.columns[kept], rows.values[kept])]
     rest = replace(
         matrix,
-        rows=rows_from(len(rows), *parts[0]),
+        rows=Rows.from_entries(len(rows), *parts[0]),
         row_lower=np.where(is_linear, lower, -np.inf),
         row_upper=np.where(is_linear, upper, np.inf),
         nonlinear=(),
@@ -43,7 +43,7 @@ def without_quotients(matrix: Matrix) -> Matrix:
         for side in (lower, upper):
             if np.isfinite(side[row]):
                 side[row] = limit * below.constant - factor * above.constant
-    linear = rows_from(len(rows), *map(np.concatenate, zip(*parts, strict=True)))
+    linear = Rows.from_entries(len(rows), *map(np.concatenate, zip(*parts, strict=True)))
     return replace(matrix, rows=linear, row_lower=lower, row_upper=upper, nonlinear=())
 
 
@@ -60,6 +60,4 @@ def _quotient(rest: Matrix, matrix: Matrix, term: int) -> tuple[Goal, Goal] | No
 
 
 def _expression(affine: Affine, position: int) -> Goal:
-    entries = slice(*affine.rows.starts[position : position + 2])
-    columns, values = affine.rows.columns[entries], affine.rows.values[entries]
-    return Goal("side", False, columns, values, float(affine.constants[position]))
+    return Goal("side", False, *affine.rows.row(position), float(affine.constants[position]))

@@ -12,7 +12,6 @@ from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys
 from rmsdsl.dsl.matrix import Block, Goal, Matrix, Rows
 from rmsdsl.grading.comparing.inequalities import Inequality, between, with_rows
 from rmsdsl.solvers import Options, Outcome, solve_matrix
-from rmsdsl.solvers.reshaping import rows_from
 
 Label = tuple[str, tuple[Atom, ...]]
 
@@ -98,8 +97,7 @@ def _region(matrix: Matrix, columns: Mapping[Label, int], named: Flags) -> Regio
         inequalities += between({column: 1.0}, lower[column], upper[column], owner)
     for block in matrix.constraints:
         for row in range(block.start, block.stop):
-            entries = slice(*moved.rows.starts[row : row + 2])
-            terms = _terms(moved.rows.columns[entries], moved.rows.values[entries])
+            terms = _terms(*moved.rows.row(row))
             inequalities += between(terms, moved.row_lower[row], moved.row_upper[row], block.declaration.name)
     objective_rows = []
     for score, goal in enumerate(matrix.goals):
@@ -122,7 +120,7 @@ def _with_terms(matrix: Matrix, places: Ints, width: int) -> Ints:
 
 def _moved(matrix: Matrix, targets: Ints) -> Matrix:
     def move(rows: Rows) -> Rows:
-        return rows_from(len(rows), rows.row_of_entries(), targets[rows.columns], rows.values)
+        return Rows.from_entries(len(rows), rows.row_of_entries(), targets[rows.columns], rows.values)
 
     nonlinear = tuple(
         replace(

@@ -11,7 +11,7 @@ import numpy as np
 from rmsdsl.codegen.ampl import ampl_files
 from rmsdsl.dsl.cells import Atom, Floats, Ints
 from rmsdsl.dsl.ground import Instance
-from rmsdsl.dsl.matrix import Block, Matrix, Rows
+from rmsdsl.dsl.matrix import Block, Matrix
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def flat_script(matrix: Matrix, start: Floats | None) -> Script:
         lines.append(f"var {name} {', '.join(text for text, applies in parts if applies)};")
     for run in matrix.nonlinear:
         for k in range(len(run)):
-            operands = [f"({_row(a.rows, k, terms)} + {float(a.constants[k])!r})" for a in run.arguments]
+            operands = [f"({_sum(*a.rows.row(k), terms)} + {float(a.constants[k])!r})" for a in run.arguments]
             terms.append(f"({run.function.join(operands)})" if operands[1:] else run.function + operands[0])
     for goal in matrix.goals[:1]:
         value = f"{_sum(goal.columns, goal.values, terms)} + {float(goal.constant)!r}"
@@ -82,7 +82,7 @@ def flat_script(matrix: Matrix, start: Floats | None) -> Script:
         zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
     ):
         if matrix.rows.starts[row] < matrix.rows.starts[row + 1] and (lower > -math.inf or upper < math.inf):
-            lines.append(f"subject to r{row}: {_limited(_row(matrix.rows, row, terms), lower, upper)};")
+            lines.append(f"subject to r{row}: {_limited(_sum(*matrix.rows.row(row), terms), lower, upper)};")
             constraints.append(Entity(f"r{row}", row, [()]))
     if start is None and matrix.nonlinear:
         # AMPL starts at 0, where a logarithm or a quotient has no value.
@@ -101,11 +101,6 @@ def _limited(body: str, lower: float, upper: float) -> str:
     if lower == -math.inf:
         return f"{body} <= {upper!r}"
     return f"{body} >= {lower!r}" if upper == math.inf else f"{lower!r} <= {body} <= {upper!r}"
-
-
-def _row(rows: Rows, row: int, terms: list[str]) -> str:
-    entries = slice(rows.starts[row], rows.starts[row + 1])
-    return _sum(rows.columns[entries], rows.values[entries], terms)
 
 
 def _sum(columns: Ints, values: Floats, terms: list[str]) -> str:
