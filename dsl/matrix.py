@@ -14,6 +14,7 @@ from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys, runs, show_entry
 from rmsdsl.dsl.diagnostics import Span, error
 
 D = TypeVar("D", bound=ir.Declaration)
+Sparse = TypeVar("Sparse", "Rows", "Goal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +109,9 @@ class Goal:
     def at(self, point: Floats) -> float:
         return float(self.values @ point[self.columns] + self.constant)
 
+    def scaled(self, factor: float) -> Goal:
+        return replace(self, values=self.values * factor, constant=self.constant * factor)
+
 
 @dataclass(frozen=True, eq=False)
 class Nonlinear:
@@ -163,6 +167,11 @@ class Matrix:
         return len(self.lower)
 
     @property
+    def term_count(self) -> int:
+        """Of nonlinear terms."""
+        return sum(map(len, self.nonlinear))
+
+    @property
     def problem_class(self) -> Literal["LP", "MILP", "NLP", "MINLP"]:
         if self.nonlinear:
             return "MINLP" if self.integer.any() else "NLP"
@@ -177,12 +186,45 @@ class Matrix:
 
     def completed(self, point: Floats) -> Floats:
         """The values of the columns followed by those of the nonlinear terms, as rows and goals need them."""
-        full = np.concatenate([point, np.zeros(sum(map(len, self.nonlinear)))])
+        full = np.concatenate([point, np.zeros(self.term_count)])
         with np.errstate(all="ignore"):
             for run in self.nonlinear:
                 arguments = (argument.at(full) for argument in run.arguments)
                 full[run.start : run.start + len(run)] = _FUNCTIONS[run.function](*arguments)
         return full
+
+    def relaxed(self) -> Matrix:
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def with_integers_fixed(self, point: Floats) -> Matrix:
+        lower, upper = (np.where(self.integer, point, bound) for bound in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
+    def with_columns(self, lower: Floats, upper: Floats, integer: Flags) -> Matrix:
+        """With further columns after its own. The nonlinear terms are numbered after those, so they move up."""
+
+        def shifted(part: Sparse) -> Sparse:
+            columns = part.columns
+            return replace(part, columns=np.where(columns < self.column_count, columns, columns + len(lower)))
+
+        return replace(
+            self,
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            integer=np.append(self.integer, integer),
+            rows=shifted(self.rows),
+            goals=tuple(shifted(goal) for goal in self.goals),
+            nonlinear=tuple(
+                replace(
+                    run,
+                    start=run.start + len(lower),
+                    arguments=tuple(
+                        replace(argument, rows=shifted(argument.rows)) for argument in run.arguments
+                    ),
+                )
+                for run in self.nonlinear
+            ),
+        )
 
     def with_limit(self, goal: Goal, lower: float = -np.inf, upper: float = np.inf) -> Matrix:
         """The matrix with one more row, which keeps `goal` between two values."""

@@ -61,7 +61,7 @@ class Search:
         bounds = self._needed_bounds(rows, columns, optional)
         whole = columns[matrix.integer[columns]]
         if len(whole):
-            relaxed = replace(self._keeping(bounds), integer=np.zeros_like(matrix.integer))
+            relaxed = self._keeping(bounds).relaxed()
             whole = nothing if self._solved(part_of(relaxed, rows)).status == "infeasible" else whole
         n = matrix.column_count
         return Conflict(rows, bounds[bounds < n], bounds[bounds >= n] - n, whole, not self._undecided)
@@ -96,7 +96,7 @@ class Search:
         if self._is_over():
             return None
         matrix, linear = self.matrix, rows[linear_rows(self.matrix)[rows]]
-        relaxed = part_of(replace(matrix, integer=np.zeros_like(matrix.integer), nonlinear=()), linear)
+        relaxed = part_of(replace(matrix.relaxed(), nonlinear=()), linear)
         outcome = least_violation(relaxed, replace(self._timed(), solver="highs"))
         self.interrupted |= outcome.interrupted
         if outcome.duals is None or not outcome.objective:

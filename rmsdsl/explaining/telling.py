@@ -102,7 +102,7 @@ def _row_text(matrix: Matrix, row: int, constraint: ir.Constraint, shared: Ints)
 def _behind_auxiliaries(matrix: Matrix, rows: Ints) -> Ints:
     """The columns that define the auxiliary variables of some rows. Their bounds have gone into big-Ms."""
     is_auxiliary, defines = (
-        np.zeros(len(matrix.completed(matrix.lower)), np.bool_),
+        np.zeros(matrix.column_count + matrix.term_count, np.bool_),
         np.zeros(len(matrix.rows), np.bool_),
     )
     for flags, blocks in ((is_auxiliary, matrix.variables), (defines, matrix.constraints)):

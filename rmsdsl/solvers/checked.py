@@ -185,9 +185,7 @@ class _Solve:
         """The best point with the same integers. It is optimal only if it is as good as was claimed."""
         if not matrix.integer.any():
             return None
-        whole = tidied(matrix, point)
-        lower, upper = (np.where(matrix.integer, whole, side) for side in (matrix.lower, matrix.upper))
-        fixed = replace(matrix, lower=lower, upper=upper, integer=np.zeros_like(matrix.integer))
+        fixed = matrix.with_integers_fixed(tidied(matrix, point))
         rest = self._run(fixed, strict=True, at_least=_MENDING_SECONDS)
         if rest.point is None or not (found := _accepted(matrix, rest)):
             return None

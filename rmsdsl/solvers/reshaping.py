@@ -58,28 +58,13 @@ def elastic(matrix: Matrix, prices: Floats) -> Matrix:
     )
     owners, first = np.concatenate([raised, lowered]), matrix.column_count
     added = np.arange(first, first + len(owners), dtype=np.int32)
-
-    def shifted(rows: Rows) -> Rows:
-        return replace(rows, columns=np.where(rows.columns < first, rows.columns, rows.columns + len(added)))
-
-    return replace(
-        matrix,
-        lower=np.append(matrix.lower, np.zeros(len(added))),
-        upper=np.append(matrix.upper, np.full(len(added), np.inf)),
-        integer=np.append(matrix.integer, np.zeros(len(added), np.bool_)),
-        rows=Rows.from_entries(
-            len(matrix.rows),
-            np.concatenate([matrix.rows.row_of_entries(), owners]),
-            np.concatenate([shifted(matrix.rows).columns, added]),
-            np.concatenate([matrix.rows.values, np.ones(len(raised)), -np.ones(len(lowered))]),
-        ),
-        goals=(Goal("violation", False, added, prices[owners]),),
-        nonlinear=tuple(
-            replace(
-                run,
-                start=run.start + len(added),
-                arguments=tuple(replace(argument, rows=shifted(argument.rows)) for argument in run.arguments),
-            )
-            for run in matrix.nonlinear
-        ),
+    wide = matrix.with_columns(
+        np.zeros(len(added)), np.full(len(added), np.inf), np.zeros(len(added), np.bool_)
     )
+    rows = Rows.from_entries(
+        len(wide.rows),
+        np.concatenate([wide.rows.row_of_entries(), owners]),
+        np.concatenate([wide.rows.columns, added]),
+        np.concatenate([wide.rows.values, np.ones(len(raised)), -np.ones(len(lowered))]),
+    )
+    return replace(wide, rows=rows, goals=(Goal("violation", False, added, prices[owners]),))

@@ -68,9 +68,7 @@ def scale(original: Matrix) -> Scaled:
         )
     goal_factor = _goal_factor(matrix.goals[0]) if matrix.goals else 1.0
     if goal_factor != 1:
-        goal = matrix.goals[0]
-        goal = replace(goal, values=goal.values * goal_factor, constant=goal.constant * goal_factor)
-        matrix = replace(matrix, goals=(goal,))
+        matrix = replace(matrix, goals=(matrix.goals[0].scaled(goal_factor),))
     matrix, lifted = _without_huge_bounds(matrix)
     return Scaled(matrix, factors, goal_factor, diagnostics, lifted)
 

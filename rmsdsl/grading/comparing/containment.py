@@ -14,7 +14,7 @@ from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.matrix import Goal, Matrix
 from rmsdsl.grading.comparing.inequalities import Direction, Inequality, Origins, tightest, with_rows
 from rmsdsl.grading.comparing.projection import project
-from rmsdsl.grading.comparing.regions import Region, relaxed, solve, widened
+from rmsdsl.grading.comparing.regions import Region, solve
 from rmsdsl.grading.comparing.search import Search
 
 T = TypeVar("T")
@@ -86,7 +86,9 @@ class Containment:
         if any(column >= matrix.column_count for column in row.terms):
             matrix = replace(matrix, nonlinear=outer.matrix.nonlinear)
         # Most rows hold even for the relaxation, which is far quicker to solve.
-        for tried in [relaxed(matrix), matrix] if matrix.integer.any() and not matrix.nonlinear else [matrix]:
+        for tried in (
+            [matrix.relaxed(), matrix] if matrix.integer.any() and not matrix.nonlinear else [matrix]
+        ):
             outcome = solve(tried, row.goal)
             is_broken = outcome.point is not None and _breaks(row, matrix, matrix.completed(outcome.point))
             if outcome.status in ("optimal", "infeasible") and not is_broken:
@@ -105,7 +107,7 @@ class Containment:
             Inequality.of({column: -1, floor: 1, distance: 1}, 0, ()),
             Inequality.of({column: 1, floor: -1, distance: 1}, 1, ()),
         ]
-        matrix = with_rows(widened(matrix, lower, upper, np.array([True, False])), rows)
+        matrix = with_rows(matrix.with_columns(lower, upper, np.array([True, False])), rows)
         outcome = solve(matrix, Goal("distance", True, np.array([distance]), np.ones(1)))
         self.exhaustive &= outcome.status in ("optimal", "infeasible")
         return (outcome.objective or 0) > _FRACTION

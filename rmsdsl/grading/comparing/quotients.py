@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from rmsdsl.dsl.matrix import Affine, Goal, Matrix, Rows
-from rmsdsl.grading.comparing.regions import relaxed, solve
+from rmsdsl.grading.comparing.regions import solve
 from rmsdsl.solvers.reshaping import linear_rows
 
 _POSITIVE = 1e-6
@@ -55,7 +55,7 @@ def _quotient(rest: Matrix, matrix: Matrix, term: int) -> tuple[Goal, Goal] | No
     above, below = (_expression(argument, term - run.start) for argument in run.arguments)
     if any((side.columns >= matrix.column_count).any() for side in (above, below)):
         return None
-    least = solve(relaxed(rest), below)
+    least = solve(rest.relaxed(), below)
     return (above, below) if least.status == "optimal" and (least.objective or 0) > _POSITIVE else None
 
 

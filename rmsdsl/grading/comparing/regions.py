@@ -52,10 +52,6 @@ def solve(matrix: Matrix, goal: Goal | None = None) -> Outcome:
     return solve_matrix(replace(matrix, goals=(goal,) if goal else ()), Options(threads=1))
 
 
-def relaxed(matrix: Matrix) -> Matrix:
-    return replace(matrix, integer=np.zeros_like(matrix.integer))
-
-
 def regions(matrices: Sequence[Matrix], variables: Collection[str]) -> list[Region]:
     """The first columns stand for the objectives, of which each matrix has the same number."""
     scores: list[Label] = [("", (position,)) for position in range(len(matrices[0].goals))]
@@ -66,17 +62,6 @@ def regions(matrices: Sequence[Matrix], variables: Collection[str]) -> list[Regi
     anywhere = (Block(matrices[-1].variables[0].declaration, 0, Keys()),)
     found = (_region(matrix, columns, named) for matrix in matrices)
     return [replace(region, matrix=replace(region.matrix, variables=anywhere)) for region in found]
-
-
-def widened(matrix: Matrix, lower: Floats, upper: Floats, integer: Flags) -> Matrix:
-    """With further columns after its own."""
-    count = matrix.column_count
-    return replace(
-        _moved(matrix, _with_terms(matrix, np.arange(count), count + len(lower))),
-        lower=np.append(matrix.lower, lower),
-        upper=np.append(matrix.upper, upper),
-        integer=np.append(matrix.integer, integer),
-    )
 
 
 def _labels(matrix: Matrix) -> Iterator[Label]:
@@ -115,7 +100,7 @@ def _terms(columns: Ints, values: Floats) -> dict[int, float]:
 
 def _with_terms(matrix: Matrix, places: Ints, width: int) -> Ints:
     """The new numbers of the columns and then of the nonlinear terms, with one to spare for an empty run."""
-    return np.concatenate([places, width + np.arange(sum(map(len, matrix.nonlinear)) + 1)])
+    return np.concatenate([places, width + np.arange(matrix.term_count + 1)])
 
 
 def _moved(matrix: Matrix, targets: Ints) -> Matrix:

@@ -15,7 +15,7 @@ import numpy as np
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.matrix import Goal, Rows
 from rmsdsl.grading.comparing.inequalities import Inequality, Origins, with_rows
-from rmsdsl.grading.comparing.regions import Region, relaxed, solve, widened
+from rmsdsl.grading.comparing.regions import Region, solve
 
 _ROUNDS = 8
 _RANDOM_OBJECTIVES = 8
@@ -106,7 +106,7 @@ class Search:
                 rows.append(Inequality(terms, (big - row.limit) / unit, row.origins))
                 switch += 1
         is_switch = np.arange(switch - margin) > 0
-        matrix = widened(self.inner.matrix, np.zeros(len(is_switch)), np.ones(len(is_switch)), is_switch)
+        matrix = self.inner.matrix.with_columns(np.zeros(len(is_switch)), np.ones(len(is_switch)), is_switch)
         outcome = solve(with_rows(matrix, rows), Goal("margin", True, np.array([margin]), np.ones(1)))
         self.exhaustive &= outcome.status in ("optimal", "infeasible")
         return None if outcome.point is None or outcome.point[margin] < _MARGIN else outcome.point[:width]
@@ -120,7 +120,7 @@ class Search:
         matrix = self.inner.matrix
         if np.isfinite(bound := (matrix.upper if highest else matrix.lower)[column]):
             return float(bound)
-        outcome = solve(relaxed(matrix), Goal("end", highest, np.array([column]), np.ones(1)))
+        outcome = solve(matrix.relaxed(), Goal("end", highest, np.array([column]), np.ones(1)))
         if outcome.status == "optimal" and outcome.objective is not None:
             return outcome.objective
         self.exhaustive = False

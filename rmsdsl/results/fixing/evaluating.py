@@ -50,7 +50,7 @@ def _fixed_at(matrix: Matrix, point: Floats) -> Matrix:
 def _completed(matrix: Matrix, is_fixed: Flags, options: Options, watch: Watch | None) -> Outcome:
     """The best point; failing any, the best of those at which the constraints give way least."""
     rows = matrix.rows
-    is_open = np.ones(len(matrix.completed(matrix.lower)), np.bool_)
+    is_open = np.ones(matrix.column_count + matrix.term_count, np.bool_)
     is_open[: len(is_fixed)] = ~is_fixed
     # No choice can mend a row of fixed values alone, so it must not stand in the way of the others.
     has_choice = np.bincount(rows.row_of_entries(), is_open[rows.columns], len(rows)) > 0
