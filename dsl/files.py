@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from rmsdsl.dsl.diagnostics import Source, Span, error
+from rmsdsl.dsl.diagnostics import Span, error
 
 
 @contextmanager
@@ -34,7 +34,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise
     except OSError as failure:
         message = f"cannot write {path}: {failure.strerror or failure}"
-        raise error("E040", message, Span(Source(str(path)))) from None
+        raise error("E040", message, Span.of_file(path)) from None
 
 
 def write_bytes(path: Path, content: bytes) -> None:

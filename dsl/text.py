@@ -44,7 +44,7 @@ def read_source(path: Path, limit: int, asked_at: Span | None = None) -> Source:
 
 def read_bytes(path: Path, limit: int, asked_at: Span | None = None) -> bytes:
     """The content of a file, or of a pipe that the user names directly."""
-    place = asked_at or Span(Source(str(path)))
+    place = asked_at or Span.of_file(path)
     try:
         status = path.stat()
         is_pipe = stat.S_ISFIFO(status.st_mode)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.diagnostics import NO_DATA, Diagnostic, ModelError
 from rmsdsl.dsl.lint import unused_declarations
 from rmsdsl.dsl.resolve import Resolution, read_model_file, resolve
 from rmsdsl.dsl.resolve.ordering import capped, in_reading_order
@@ -26,7 +26,7 @@ class Check:
 
     @property
     def ok(self) -> bool:
-        return all(diagnostic.severity != "error" for diagnostic in self.diagnostics)
+        return not any(diagnostic.is_error for diagnostic in self.diagnostics)
 
     def to_dict(self) -> dict[str, Any]:
         diagnostics = [diagnostic.to_dict() for diagnostic in self.diagnostics]
@@ -43,7 +43,7 @@ def check(problem: Problem) -> Check:
             and not problem.dataset.diagnostics
         ):
             # A model on its own is meant to be without data.
-            found = tuple(diagnostic for diagnostic in found if diagnostic.code != "E100")
+            found = tuple(diagnostic for diagnostic in found if diagnostic.code != NO_DATA)
         return Check(capped(found + unused_declarations(problem.definition)))
     matrix = grounded.matrix
     size = {

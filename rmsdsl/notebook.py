@@ -9,13 +9,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 from unicodedata import normalize
 
-from rmsdsl.dsl.diagnostics import ModelError
+from rmsdsl.dsl.diagnostics import NO_DATA, ModelError, without_rewrite_notes
 from rmsdsl.model import Model, loads
 
 if TYPE_CHECKING:
     from IPython.core.interactiveshell import ExecutionInfo
-
-_NO_DATA = "E100"
 
 
 def load_ipython_extension(shell: Any) -> None:
@@ -44,8 +42,8 @@ class _Magic:
         sources = [self.names[word] if hasattr(self.names.get(word), "columns") else word for word in data]
         model = loads("\n" * self.first_line + cell, *sources)
         # A later cell may give the data, by `with_data`.
-        found = [d for d in model.check().diagnostics if d.code != _NO_DATA and not d.code.startswith("N3")]
-        if any(diagnostic.severity == "error" for diagnostic in found):
+        found = [d for d in without_rewrite_notes(model.check().diagnostics) if d.code != NO_DATA]
+        if any(diagnostic.is_error for diagnostic in found):
             raise ModelError(*found)
         for diagnostic in found:
             print(diagnostic, end="\n\n", file=sys.stderr)

@@ -91,13 +91,11 @@ class Problem:
         """The model as written, with its data. The errors of the data are in the result."""
         return bind(self.definition, self.dataset.tables, self.max_size)
 
-    def ground(
-        self, objectives: Sequence[ir.Objective] | None = None, exact_objectives: bool = False
-    ) -> Grounded:
+    def ground(self, objectives: Sequence[ir.Objective] | None = None) -> Grounded:
         """The matrix with these objectives in this order; by default with all."""
         model = self.definition if objectives is None else self.definition.keeping_objectives(objectives)
         try:
-            model = reformulate(model, exact_objectives)
+            model = reformulate(model)
             with activity("binding the data") as progress:
                 instance = bind(model, self.dataset.tables, self.max_size)
                 matrix = ground(instance, progress.step)
@@ -120,4 +118,4 @@ class Problem:
         for path in outputs:
             if path.is_file() and any(Path(name).is_file() and path.samefile(name) for name in names):
                 message = f"{path} is an input of this model, and would be written over"
-                raise error("E041", message, Span(Source(str(path))), "choose another name for the output")
+                raise error("E041", message, Span.of_file(path), "choose another name for the output")

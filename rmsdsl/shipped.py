@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rmsdsl import dsl
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Source, Span, did_you_mean, error
+from rmsdsl.dsl.diagnostics import Span, did_you_mean, error
 from rmsdsl.dsl.files import replacing
 from rmsdsl.dsl.resolve import load_model, read_model_file
 
@@ -53,9 +53,7 @@ class Example:
         for target, content in copies.items():
             if target.is_file() and target.read_bytes() != content:
                 message = f"{target} exists, and differs from the shipped file"
-                raise error(
-                    "E042", message, Span(Source(str(target))), "name another folder, or move the file"
-                )
+                raise error("E042", message, Span.of_file(target), "name another folder, or move the file")
         for target, content in copies.items():
             with replacing(target) as stream:
                 stream.write(content)

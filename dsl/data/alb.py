@@ -12,7 +12,7 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Cells
 from rmsdsl.dsl.data.alb_syntax import InstanceFile, Rows, parse_instance
 from rmsdsl.dsl.data.table import Dataset, OnePlace, RowPlaces, Table
-from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error
+from rmsdsl.dsl.diagnostics import Diagnostic, Span, error
 from rmsdsl.dsl.resolve.precedence import task_subscript
 
 _ALB_TAG = re.compile(rb"^[ \t]*<\s*(number\s+of\s+tasks|task\s+times)\s*>", re.IGNORECASE | re.MULTILINE)
@@ -31,7 +31,7 @@ def read_instance(path: Path, model: ir.Model, asked_at: Span | None = None) -> 
     if not model.all(ir.Precedence):
         message = f"{path} is a line-balancing instance, but the model has no `precedence` statement"
         hint = "say where its data goes: `precedence: tasks = Tasks, arcs = Arcs, times = time`"
-        raise error("E250", message, asked_at or Span(Source(str(path))), hint)
+        raise error("E250", message, asked_at or Span.of_file(path), hint)
     return dataset_of(parse_instance(path, asked_at), model)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.data.table import Dataset
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
 from rmsdsl.dsl.limits import MAX_DATA_BYTES
 from rmsdsl.dsl.text import decode, encoding_warnings, read_bytes
 
@@ -67,5 +67,5 @@ def _unknown_format(path: Path, name: str | None, asked_at: Span | None) -> Mode
     elif path.suffix.lower() == ".rms" and name:
         hint = f"a .rms file names its data itself: leave out `{name}`"
     return error(
-        "E204", f"{path} is in no format that can be read here", asked_at or Span(Source(str(path))), hint
+        "E204", f"{path} is in no format that can be read here", asked_at or Span.of_file(path), hint
     )

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from rmsdsl.dsl.diagnostics.span import Span
+
+# The code for a set or parameter that has no data.
+NO_DATA = "E100"
 
 _SEVERITIES = {"E": "error", "W": "warning", "N": "note"}
 _EXCERPT_WIDTH = 160
@@ -25,6 +28,10 @@ class Diagnostic:
     @property
     def severity(self) -> str:
         return _SEVERITIES[self.code[0]]
+
+    @property
+    def is_error(self) -> bool:
+        return self.severity == "error"
 
     @property
     def file(self) -> str | None:
@@ -78,6 +85,11 @@ def collecting(found: list[Diagnostic]) -> Iterator[None]:
         yield
     except ModelError as failure:
         found.extend(diagnostic for diagnostic in failure.diagnostics if diagnostic not in found)
+
+
+def without_rewrite_notes(found: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """Notes on how the model was rewritten are for `check`; all else leaves them out."""
+    return tuple(diagnostic for diagnostic in found if not diagnostic.code.startswith("N3"))
 
 
 def _excerpt(span: Span) -> list[str]:

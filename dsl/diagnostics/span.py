@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Span:
     end_line: int = 0
     end_column: int = 0
     label: str = ""
+
+    @staticmethod
+    def of_file(path: str | PathLike[str]) -> Span:
+        """A file as a whole."""
+        return Span(Source(str(path)))
 
     def to(self, last: Span) -> Span:
         """The stretch from the start of this span to the end of `last`."""

@@ -17,7 +17,7 @@ from rmsdsl.dsl.precedence.checks import Findings, examine
 def check_statement(instance: Instance, statement: ir.Precedence) -> Sequence[Table]:
     """Raises all the graph's errors, and adds its notes to the instance."""
     findings = examine(instance, statement)
-    errors = [diagnostic for diagnostic in findings.diagnostics if diagnostic.severity == "error"]
+    errors = [diagnostic for diagnostic in findings.diagnostics if diagnostic.is_error]
     roles = (statement.times, statement.cycle_time, statement.stations, statement.equipment_limits)
     # A role with bad data has had its error reported already.
     if errors or not all(instance.has(name) for name in roles if name):

@@ -28,14 +28,14 @@ _DATA_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".dat", ".alb", ".in
 def read_model_file(path: Path, asked_at: Span | None) -> Source:
     if path.suffix.lower() in _DATA_SUFFIXES:
         hint = 'write `data from "..."`' if asked_at else "name the .rms model first, and its data after it"
-        raise error("E204", f"{path} is a data file, not a model", asked_at or Span(Source(str(path))), hint)
+        raise error("E204", f"{path} is a data file, not a model", asked_at or Span.of_file(path), hint)
     return read_source(path, MAX_MODEL_BYTES, asked_at)
 
 
 def load_model(source: Source, more: Sequence[Path] = (), read: Reader = read_model_file) -> ir.Model:
     """The model in `source`, followed by the `.rms` files in `more`. Raises all the errors found."""
     model = resolve_model(source, more, read)
-    if errors := [found for found in model.diagnostics if found.severity == "error"]:
+    if errors := [found for found in model.diagnostics if found.is_error]:
         raise ModelError(*errors)
     return model
 

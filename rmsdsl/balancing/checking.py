@@ -15,7 +15,7 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.data.alb import dataset_of
 from rmsdsl.dsl.data.alb_syntax import parse_instance
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
+from rmsdsl.dsl.diagnostics import NO_DATA, Diagnostic, ModelError, Span, collecting, error
 from rmsdsl.dsl.limits import MAX_SIZE
 from rmsdsl.dsl.precedence import examine
 from rmsdsl.model import FilePath, Model, load, loads
@@ -101,7 +101,7 @@ def _read(path: Path, data: Iterable[FilePath], settings: Iterable[str], max_siz
     # What has no place in the data, such as the size of the graph, is reported at the file.
     *before, statement = problem.definition.statements
     definition = replace(
-        problem.definition, statements=(*before, replace(statement, span=Span(Source(str(path)))))
+        problem.definition, statements=(*before, replace(statement, span=Span.of_file(path)))
     )
     return replace(problem, definition=definition, dataset=dataset_of(file, definition) + problem.dataset)
 
@@ -127,4 +127,4 @@ def _report(problem: Problem, statement: ir.Precedence) -> GraphReport:
         model.declarations[name].name_span for name in (statement.cycle_time, statement.stations) if name
     ]
     found = dict.fromkeys((*problem.dataset.diagnostics, *instance.errors, *findings.diagnostics))
-    return GraphReport(findings, tuple(d for d in found if not (d.code == "E100" and d.span in optional)))
+    return GraphReport(findings, tuple(d for d in found if not (d.code == NO_DATA and d.span in optional)))

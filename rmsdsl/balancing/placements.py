@@ -51,7 +51,7 @@ def _atom(value: Any) -> Atom:
 
 
 def _from_export(entries: list[Entry], path: Path, solved: Solved) -> Placements:
-    line, span = solved.findings.line, Span(Source(str(path)))
+    line, span = solved.findings.line, Span.of_file(path)
     members = {*solved.findings.graph.positions, *(line.equipment if line else ())}
     by_name: defaultdict[str, list[Entry]] = defaultdict(list)
     for entry in entries:
@@ -105,8 +105,8 @@ def _from_table(path: Path, solved: Solved, found: list[Diagnostic]) -> Placemen
     ]
     if not rows:
         hint = "head its columns `task` and `station`; the output of `solve --json` needs a name in .json"
-        raise error("E420", f"{path} assigns no task to a station", Span(Source(str(path))), hint)
-    return Placements(rows, Span(Source(str(path))))
+        raise error("E420", f"{path} assigns no task to a station", Span.of_file(path), hint)
+    return Placements(rows, Span.of_file(path))
 
 
 def _member(cells: Cells, row: int, members: Container[Atom]) -> Atom:

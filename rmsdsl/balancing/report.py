@@ -11,7 +11,7 @@ from typing import Any
 
 from rmsdsl.balancing.verifying import Assignment
 from rmsdsl.dsl.cells import Atom, plain_number
-from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error, plural, printable
+from rmsdsl.dsl.diagnostics import Diagnostic, Span, error, plural, printable
 from rmsdsl.dsl.files import write_bytes
 from rmsdsl.dsl.precedence import Findings, Line
 from rmsdsl.pictures import svg_element
@@ -30,7 +30,7 @@ class GraphReport:
 
     @property
     def ok(self) -> bool:
-        return all(diagnostic.severity != "error" for diagnostic in self.diagnostics)
+        return not any(diagnostic.is_error for diagnostic in self.diagnostics)
 
     @property
     def tasks(self) -> list[Atom]:
@@ -117,7 +117,7 @@ class GraphReport:
         path = Path(path)
         if (kind := path.suffix.lower()[1:]) not in _FORMATS:
             hint = f"end its name in one of .{', .'.join(_FORMATS)}"
-            raise error("E425", f"cannot tell what kind of drawing {path} is", Span(Source(str(path))), hint)
+            raise error("E425", f"cannot tell what kind of drawing {path} is", Span.of_file(path), hint)
         write_bytes(path, self.to_dot().encode() if kind == "dot" else self._picture(kind))
 
     def to_svg(self) -> str:

@@ -26,7 +26,7 @@ def command(inputs: Inputs, as_json: bool) -> None:
     else:
         show_diagnostics(result.diagnostics)
         if not result.ok:
-            errors = sum(diagnostic.severity == "error" for diagnostic in result.diagnostics)
+            errors = sum(diagnostic.is_error for diagnostic in result.diagnostics)
             click.echo(f"{inputs.model}: {plural(errors, 'error')}; `rmsdsl explain CODE` says more")
         elif result.size is None:
             click.echo(f"{inputs.model}: no errors; give its data to check that too and to see the size")

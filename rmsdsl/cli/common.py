@@ -178,8 +178,9 @@ def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
 
 
 def show_warnings(diagnostics: Iterable[Diagnostic]) -> None:
-    """Notes on how the model was rewritten are for `check`; other commands leave them out."""
-    show_diagnostics(diagnostic for diagnostic in diagnostics if not diagnostic.code.startswith("N3"))
+    from rmsdsl.dsl.diagnostics import without_rewrite_notes
+
+    show_diagnostics(without_rewrite_notes(diagnostics))
 
 
 def show_shipped(kind: str, field: str, texts: dict[str, str], hint: str, as_json: bool) -> None:

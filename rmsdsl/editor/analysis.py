@@ -51,7 +51,7 @@ class Analysis:
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """With an error, a name may only seem unused."""
         model = self.resolution.model
-        is_sound = all(found.severity != "error" for found in model.diagnostics)
+        is_sound = not any(found.is_error for found in model.diagnostics)
         return model.diagnostics + (unused_declarations(model) if is_sound else ())
 
     @cached_property

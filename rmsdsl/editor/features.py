@@ -67,7 +67,7 @@ class Features:
             return None
         if token.kind == "string":
             path = Path(self.analysis.source.name).parent / token.text.replace("\\", "/")
-            return self._location(Span(Source(str(path)))) if os.path.isfile(path) else None  # noqa: PTH113
+            return self._location(Span.of_file(path)) if os.path.isfile(path) else None  # noqa: PTH113
         symbol = self.analysis.symbol(token.word, line, column)
         return self._location(symbol.name.span) if symbol else None
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from unicodedata import normalize
 
-from rmsdsl.dsl.diagnostics import ModelError, Source, Span, did_you_mean, error, plural
+from rmsdsl.dsl.diagnostics import ModelError, Span, did_you_mean, error, plural
 from rmsdsl.dsl.files import replacing
 from rmsdsl.dsl.limits import MAX_DATA_BYTES, MAX_MODEL_BYTES
 from rmsdsl.dsl.text import read_bytes, read_source
@@ -59,7 +59,7 @@ class Exercise:
         for target in copies:
             if os.path.lexists(target):
                 hint = "name another folder, or move the file"
-                raise error("E703", f"{target} exists already", Span(Source(str(target))), hint)
+                raise error("E703", f"{target} exists already", Span.of_file(target), hint)
         for target, content in copies.items():
             with replacing(target) as stream:
                 stream.write(content)
@@ -140,4 +140,4 @@ def _listing(folder: Path) -> tuple[Path, ...]:
 
 
 def _malformed(message: str, path: Path, hint: str = "") -> ModelError:
-    return error("E701", message, Span(Source(str(path))), hint)
+    return error("E701", message, Span.of_file(path), hint)

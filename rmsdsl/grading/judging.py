@@ -40,7 +40,7 @@ def judge(reference: Reference, source: Source) -> Mark:
             matrix = with_data(model, reference.model, case.dataset).ground(objectives).matrix
             verdicts[case.name] = _verdict(case, without_quotients(matrix), reference.variables, feedback)
         except ModelError as failure:
-            errors = tuple(found for found in failure.diagnostics if found.severity == "error")
+            errors = tuple(found for found in failure.diagnostics if found.is_error)
             verdicts[case.name] = _Verdict(errors)
             # The grounder words a lack of memory itself, and names the statement.
             ran_out = any(found.code == "E120" and "memory" in found.message for found in errors)

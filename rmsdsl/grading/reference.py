@@ -50,7 +50,7 @@ class Reference:
         except ModelError as failure:
             if failure.diagnostics[0].code == "E702":
                 raise
-            fault = _faulty(f"the exercise's own solution fails{where}", Span(Source(str(exercise.solution))))
+            fault = _faulty(f"the exercise's own solution fails{where}", Span.of_file(exercise.solution))
             raise ModelError(*fault.diagnostics, *failure.diagnostics) from None
         return Reference(model, exercise.variables, confinement, tuple(cases))
 

@@ -35,19 +35,17 @@ def collect(exercise: Exercise, paths: Sequence[Path]) -> tuple[list[Path], tupl
         # A link, or a folder that cannot be read, may be all that a student has handed in.
         models = [f for f in files if f.suffix.lower() == ".rms" or not os.path.isfile(f)]  # noqa: PTH113
         if not models:
-            raise error("E704", f"{path} holds no .rms file to grade", Span(Source(str(path))))
+            raise error("E704", f"{path} holds no .rms file to grade", Span.of_file(path))
         found += models
         if others := [str(file.relative_to(path)) for file in files if file not in models]:
             listed = ", ".join(others[:_MOST_LISTED]) + (", ..." if len(others) > _MOST_LISTED else "")
             message = f"{plural(len(others), 'file')} not graded for want of the ending .rms: {listed}"
-            warnings.append(
-                Diagnostic("W705", message, Span(Source(str(path))), "rename any that is a model")
-            )
+            warnings.append(Diagnostic("W705", message, Span.of_file(path), "rename any that is a model"))
     return list(dict.fromkeys(found)), tuple(warnings)
 
 
 def read_submission(exercise: Exercise, path: Path) -> Source:
-    place = Span(Source(str(path)))
+    place = Span.of_file(path)
     if os.path.islink(path) or _is_solution_in_disguise(exercise, path):  # noqa: PTH114
         raise error("E710", f"{path} is a link to another file or folder", place, "hand in the file itself")
     # With a place given, a pipe is refused and not waited for.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, without_rewrite_notes
 from rmsdsl.problem import Problem
 from rmsdsl.reports.heat import heat_map
 from rmsdsl.reports.parts import Block, Fact, Figure, Message, Part, Remark, Report, Room, Row, Table
@@ -54,7 +54,7 @@ def objective_fact(model: ir.Model, name: str, value: float | None) -> Fact:
 
 
 def messages(diagnostics: Iterable[Diagnostic]) -> list[Part]:
-    found = [diagnostic for diagnostic in dict.fromkeys(diagnostics) if not diagnostic.code.startswith("N3")]
+    found = without_rewrite_notes(dict.fromkeys(diagnostics))
     parts: list[Part] = [Message(str(each), each.severity) for each in found[:_MOST_MESSAGES]]
     return parts + ([Remark(cut)] if (cut := left_out(len(found) - len(parts), "message")) else [])
 

@@ -12,7 +12,7 @@ import polars as pl
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Cells, Keys
-from rmsdsl.dsl.diagnostics import Source, Span, error
+from rmsdsl.dsl.diagnostics import Span, error
 from rmsdsl.dsl.files import replacing, write_text
 from rmsdsl.results.values import Values, json_atom
 
@@ -119,7 +119,7 @@ def _write_workbook(solution: Solution, path: Path) -> None:
         for kind, values in tables:
             if len(values.cells) >= _SHEET_ROWS:
                 message = f"`{values.name}` has {len(values.cells):,} entries, more than a sheet holds"
-                raise error("E520", message, Span(Source(str(path))), "write a `.csv` file instead")
+                raise error("E520", message, Span.of_file(path), "write a `.csv` file instead")
             if values.indices:
                 title = values.name if kind in ("expression", "variable") else f"{values.name} {kind}"
                 keys = ([json_atom(atom) for atom in key] for key in values.keys.to_list())

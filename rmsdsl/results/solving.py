@@ -10,7 +10,7 @@ import numpy as np
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Floats
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, without_rewrite_notes
 from rmsdsl.dsl.ground import Instance
 from rmsdsl.problem import Grounded, Problem
 from rmsdsl.results.layout import format_value
@@ -98,8 +98,7 @@ def solution_of(grounded: Grounded, outcome: Outcome) -> Solution:
         solver=outcome.solver,
         seconds=outcome.seconds,
         stopped_by=_stopped_by(outcome),
-        diagnostics=tuple(d for d in grounded.diagnostics if not d.code.startswith("N3"))
-        + outcome.diagnostics,
+        diagnostics=without_rewrite_notes(grounded.diagnostics) + outcome.diagnostics,
         _problem=grounded.problem,
     )
     if point is None:

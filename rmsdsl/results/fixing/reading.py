@@ -13,7 +13,7 @@ import numpy as np
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Floats, show_entry
 from rmsdsl.dsl.data import Dataset, read_file
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, error, plural
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error, plural
 from rmsdsl.dsl.ground import Instance, bind, inline_table
 from rmsdsl.dsl.resolve import read_model_file
 from rmsdsl.dsl.resolve.data import resolve_data
@@ -33,7 +33,7 @@ def fixed_values(problem: Problem, fixings: Fixings) -> tuple[dict[str, Floats],
     dataset = _read(fixings, model, variables)
     tables = [table for table in dataset.tables if table.name in variables]
     if not tables:
-        place = Span(Source(str(fixings))) if isinstance(fixings, str | os.PathLike) else None
+        place = Span.of_file(fixings) if isinstance(fixings, str | os.PathLike) else None
         hint = f"name them as you would parameters; the variables are: {', '.join(variables) or 'none'}"
         raise ModelError(
             Diagnostic("E510", "no variable is given a value to fix", place, hint), *dataset.diagnostics
