@@ -74,6 +74,12 @@ class Keys:
 
     factors: tuple[tuple[Cells, ...], ...] = ()
 
+    @staticmethod
+    def of(columns: Iterable[Cells]) -> Keys:
+        """The rows of one table. With no columns there is one key, the empty one."""
+        table = tuple(columns)
+        return Keys((table,) if table else ())
+
     def __len__(self) -> int:
         return math.prod(len(factor[0]) for factor in self.factors)
 

@@ -47,7 +47,7 @@ def inline_table(data: ir.InlineData, model: ir.Model, role: Literal["given", "o
             )
         else:
             columns = tuple(map(evaluator.store.symbols.decode, sets.constant(evaluator, value).columns))
-            new = Keys((columns,)).to_list()
+            new = Keys.of(columns).to_list()
             places = [value.span] * len(new)
         rows += [key + row for row in new]
         spans += places

@@ -91,7 +91,7 @@ class Instance:
         """Where the data gives one member or value; where it does not, the declaration."""
         if name not in self._rows:
             entries = self.given(name)
-            keys = Keys((entries.keys,) if entries.keys else ()).to_list() if entries else []
+            keys = Keys.of(entries.keys).to_list() if entries else []
             self._rows[name] = {key: row for row, key in enumerate(keys)}
         if (row := self._rows[name].get(tuple(key))) is None:
             return self.model.declarations[name].name_span
@@ -100,7 +100,7 @@ class Instance:
     def set_aside(self, name: str) -> list[tuple[tuple[Atom, ...], Span]]:
         """The arcs in the data that their set was left without, being repeated or outside its `within`."""
         aside = self._aside[name]
-        members = Keys((tuple(map(self.store.symbols.decode, aside.columns)),)).to_list()
+        members = Keys.of(map(self.store.symbols.decode, aside.columns)).to_list()
         return [(member, aside.place(row, 0)) for row, member in enumerate(members)]
 
     def evaluate(

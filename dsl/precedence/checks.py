@@ -40,7 +40,7 @@ class Findings:
 def examine(instance: Instance, statement: ir.Precedence) -> Findings:
     """All errors and notes. Raises `ModelError` only if there are no tasks and arcs to look at."""
     tasks = instance.entries(statement.tasks).keys[0].to_list()
-    pairs = Keys((instance.entries(statement.arcs).keys,)).to_list()
+    pairs = Keys.of(instance.entries(statement.arcs).keys).to_list()
     size = len(tasks) * (len(tasks) - 1) // 2
     instance.store.require_size(size, f"the order of {len(tasks):,} tasks", statement.span)
     position = {task: number for number, task in enumerate(tasks)}

@@ -59,7 +59,7 @@ def place_of_time(instance: Instance, statement: ir.Precedence, line: Line, task
 def _values(instance: Instance, name: str) -> dict[tuple[Atom, ...], float]:
     entries = instance.entries(name)
     assert entries.values is not None
-    keys = Keys((entries.keys,)).to_list() if entries.keys else [()]
+    keys = Keys.of(entries.keys).to_list()
     return dict(zip(keys, entries.values.numbers.tolist(), strict=True))
 
 

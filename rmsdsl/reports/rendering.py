@@ -71,7 +71,7 @@ def _settings(problem: Problem) -> Iterator[str]:
         if table.values is None or not 0 < len(table) <= _MOST_SETTINGS:
             yield f"{table.name} ({plural(len(table), 'member' if table.values is None else 'value')})"
             continue
-        keys = Keys((table.keys,) if table.keys else ()).to_list()
+        keys = Keys.of(table.keys).to_list()
         for key, value in zip(keys, table.values.to_list(), strict=True):
             yield f"{show_entry(table.name, key)} = {show(value)}"
 

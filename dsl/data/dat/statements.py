@@ -220,7 +220,7 @@ class _Reader:
     def _empty(self, name: str, found: _Gathered) -> tuple[tuple[Atom, ...], ...]:
         """The subscripts at which a set is empty. None may have two statements."""
         *columns, starts = np.array(found.subscripts, np.int64).T
-        keys = Keys((tuple(map(self.tokens.cells, columns)),)).to_list() if columns else [()] * len(starts)
+        keys = Keys.of(map(self.tokens.cells, columns)).to_list() if columns else [()] * len(starts)
         seen: set[tuple[Atom, ...]] = set()
         for key, start in zip(keys, starts.tolist(), strict=True):
             if key in seen:

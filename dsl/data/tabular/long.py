@@ -128,7 +128,7 @@ class _LongTable:
         if not arity:
             return table
         bare = np.flatnonzero(~has_member & self._complete(use.keys[:arity]))
-        empty = Keys((tuple(self._key(key, bare) for key in use.keys[:arity]),)).to_list()
+        empty = Keys.of(self._key(key, bare) for key in use.keys[:arity]).to_list()
         return replace(table, empty=tuple(empty))
 
     def _complete(self, keys: Sequence[Column]) -> Flags:

@@ -55,7 +55,7 @@ class Target:
             hint = f"vary each entry by itself, as in '{name.text}[{', '.join('1' * declaration.arity)}]'"
             raise error("E610", f"`{name.text}` has subscripts, and none is given", span, hint)
         table = inline_table(resolve_setting(f"{text}=0", model, flag), model, "override")
-        key = Keys((table.keys,) if table.keys else ())[0]
+        key = Keys.of(table.keys)[0]
         return Target(show_entry(name.text, key), table, declaration)
 
     def value(self, given: Any, span: Span) -> Atom:
