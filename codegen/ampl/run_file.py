@@ -35,7 +35,7 @@ def run_file(
     statements: Sequence[ir.Statement], matrix: Matrix, printer: Printer, stem: str, starts: Sequence[str]
 ) -> str:
     own = [s for s in statements if isinstance(s, ir.Declaration) and not s.auxiliary]
-    named = [s for s in own if isinstance(s, ir.LetDecl) or (isinstance(s, ir.ParamDecl) and s.reported)]
+    named = [s for s in own if s.is_named_expression]
     objectives = [statement for statement in own if isinstance(statement, ir.Objective)]
     return template("ampl_run.j2").render(
         title=comment_lines(matrix.title, WIDTH),

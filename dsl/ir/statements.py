@@ -51,6 +51,11 @@ class Declaration(Statement):
     auxiliary: bool = field(default=False, kw_only=True)
 
     @property
+    def is_named_expression(self) -> bool:
+        """Whether it was declared with `let`, with variables in it or without."""
+        return isinstance(self, LetDecl) or (isinstance(self, ParamDecl) and self.reported)
+
+    @property
     def arity(self) -> int:
         return len(self.domain.names)
 

@@ -139,9 +139,7 @@ def _tables(grounded: Grounded, outcome: Outcome, point: Floats) -> Tables:
     named = [
         declaration
         for declaration in instance.model.all(ir.Declaration)
-        if isinstance(declaration, ir.LetDecl)
-        or (isinstance(declaration, ir.ParamDecl) and declaration.reported)
-        if not declaration.auxiliary
+        if declaration.is_named_expression and not declaration.auxiliary
     ]
     variables = [block for block in matrix.variables if not block.declaration.auxiliary]
     constraints = [block for block in matrix.constraints if not block.declaration.auxiliary]

@@ -22,8 +22,7 @@ def named_expressions(model: ir.Model, names: Sequence[str] | None = None) -> li
     known = {
         name: declaration
         for name, declaration in model.declarations.items()
-        if isinstance(declaration, ir.LetDecl)
-        or (isinstance(declaration, ir.ParamDecl) and declaration.reported)
+        if declaration.is_named_expression
     }
     wanted = list(known) if names is None else [normalize("NFKC", name) for name in names]
     for name in wanted:
