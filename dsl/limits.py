@@ -25,3 +25,6 @@ MAX_CELLS = 20_000_000
 
 # Errors that one run reports, and warnings.
 MAX_DIAGNOSTICS = 100
+
+# Solvers take a number of this size for infinity.
+SOLVER_INFINITY = 1e20

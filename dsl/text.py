@@ -85,20 +85,18 @@ def decode(name: str, raw: bytes) -> Source:
         hint = "a workbook must be named .xlsx; any other file must be saved as plain text"
         raise error("E202", f"{name} is a binary file, not text", Span(Source(name)), hint)
     try:
-        text = _with_plain_line_ends(raw.decode(marked or "utf-8"))
+        text = _as_plain_file(raw.decode(marked or "utf-8"))
     except UnicodeDecodeError as failure:
         if marked or _NOT_WESTERN.search(raw):
-            before = _with_plain_line_ends(
-                failure.object[: failure.start].decode(marked or "utf-8", "replace")
-            )
-            shown = Source(name, _with_plain_line_ends(raw.decode(marked or "utf-8", "replace")))
+            before = _as_plain_file(failure.object[: failure.start].decode(marked or "utf-8", "replace"))
+            shown = Source(name, _as_plain_file(raw.decode(marked or "utf-8", "replace")))
             cause = f"valid {failure.encoding.upper()}" + (
                 "" if marked else ", and its code page cannot be told"
             )
             raise error(
                 "E202", f"this text is not {cause}", span_at(shown, len(before)), _SAVE_AS_UTF8
             ) from None
-        text = _with_plain_line_ends(raw.decode("cp1252"))
+        text = _as_plain_file(raw.decode("cp1252"))
         doubt = _DOUBTFUL.search(text)
         source = _Assumed(name, text, doubt.start()) if doubt else Source(name, text)
     else:
@@ -136,8 +134,10 @@ def _wide(raw: bytes) -> str | None:
     return None
 
 
-def _with_plain_line_ends(text: str) -> str:
+def with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _as_plain_file(text: str) -> str:
     """DOS tools also end a file with Ctrl-Z."""
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.removesuffix("\x1a")
+    return with_plain_line_ends(text).removesuffix("\x1a")

@@ -11,6 +11,7 @@ from rmsdsl.dsl.data import Dataset
 from rmsdsl.dsl.diagnostics import Source
 from rmsdsl.dsl.limits import MAX_SIZE
 from rmsdsl.dsl.resolve import read_model_file
+from rmsdsl.dsl.text import with_plain_line_ends
 from rmsdsl.problem import Problem
 
 if TYPE_CHECKING:
@@ -118,7 +119,7 @@ def loads(
     max_size: int = MAX_SIZE,
 ) -> Model:
     """As `load`, from text. The files that it names are looked for from the current folder."""
-    source = Source("<model>", text.replace("\r\n", "\n").replace("\r", "\n"))
+    source = Source("<model>", with_plain_line_ends(text))
     return _assemble(source, sources, data, settings, max_size)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from rmsdsl import dsl
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Span, did_you_mean, error
-from rmsdsl.dsl.files import replacing
+from rmsdsl.dsl.files import write_bytes
 from rmsdsl.dsl.resolve import load_model, read_model_file
 
 
@@ -55,8 +55,7 @@ class Example:
                 message = f"{target} exists, and differs from the shipped file"
                 raise error("E042", message, Span.of_file(target), "name another folder, or move the file")
         for target, content in copies.items():
-            with replacing(target) as stream:
-                stream.write(content)
+            write_bytes(target, content)
         return list(copies)
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Flags, Floats
 from rmsdsl.dsl.diagnostics import Diagnostic, Span
+from rmsdsl.dsl.limits import SOLVER_INFINITY
 from rmsdsl.dsl.matrix import Block, Goal, Matrix
 
 _DROPPED = 1e-9
 _REFUSED = 1e15
-_INFINITE = 1e20
 
 
 def numeric_warnings(matrix: Matrix, objectives: Iterable[ir.Objective] = ()) -> tuple[Diagnostic, ...]:
@@ -57,7 +57,7 @@ def _coefficients(matrix: Matrix, block: Block[ir.Constraint]) -> Iterator[Diagn
 
 def _bounds(block: Block[Any], lower: Floats, upper: Floats) -> Iterator[Diagnostic]:
     for bounds in (lower[block.start : block.stop], upper[block.start : block.stop]):
-        if (marked := (np.abs(bounds) >= _INFINITE) & np.isfinite(bounds)).any():
+        if (marked := (np.abs(bounds) >= SOLVER_INFINITY) & np.isfinite(bounds)).any():
             first = int(marked.argmax())
             label = block.label(block.start + first)
             message = (
@@ -69,7 +69,7 @@ def _bounds(block: Block[Any], lower: Floats, upper: Floats) -> Iterator[Diagnos
 
 
 def _costs(matrix: Matrix, goal: Goal, place: Span | None) -> Iterator[Diagnostic]:
-    if (marked := np.abs(goal.values) >= _INFINITE).any():
+    if (marked := np.abs(goal.values) >= SOLVER_INFINITY).any():
         first = int(marked.argmax())
         where = f"of {_column(matrix, int(goal.columns[first]))} in {goal.name}"
         message = f"the coefficient {where} is {goal.values[first]:g}, which solvers take for infinite"

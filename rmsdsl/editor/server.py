@@ -12,6 +12,7 @@ from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from rmsdsl.dsl.diagnostics import Source
+from rmsdsl.dsl.text import with_plain_line_ends
 from rmsdsl.editor.analysis import Analysis, analyse
 from rmsdsl.editor.features import Features
 
@@ -54,7 +55,7 @@ class Server(LanguageServer):
 
     def _source(self, uri: str) -> Source:
         document = self.workspace.get_text_document(uri)
-        text = document.source.replace("\r\n", "\n").replace("\r", "\n")
+        text = with_plain_line_ends(document.source)
         return Source(to_fs_path(document.uri) or document.uri, text)
 
 

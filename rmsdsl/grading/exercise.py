@@ -11,7 +11,7 @@ from typing import Any
 from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import ModelError, Span, did_you_mean, error, plural
-from rmsdsl.dsl.files import replacing
+from rmsdsl.dsl.files import write_bytes
 from rmsdsl.dsl.limits import MAX_DATA_BYTES, MAX_MODEL_BYTES
 from rmsdsl.dsl.text import read_bytes, read_source
 from rmsdsl.shipped import shipped_folder
@@ -61,8 +61,7 @@ class Exercise:
                 hint = "name another folder, or move the file"
                 raise error("E703", f"{target} exists already", Span.of_file(target), hint)
         for target, content in copies.items():
-            with replacing(target) as stream:
-                stream.write(content)
+            write_bytes(target, content)
         return list(copies)
 
 

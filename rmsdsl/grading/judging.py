@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -16,6 +15,7 @@ from rmsdsl.grading.feedback import Feedback
 from rmsdsl.grading.marks import Mark, Status
 from rmsdsl.grading.reference import Case, Reference
 from rmsdsl.solvers import Outcome
+from rmsdsl.solvers.outcome import same_optimum
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def _wrong_optima(
     for position, wanted, optimum in zip(order, case.matrix.goals, case.optima, strict=True):
         goal, outcome = matrix.goals[position], outcomes[position]
         value = _to_minimize(goal, outcome.objective or 0)
-        agrees = math.isclose(value, _to_minimize(wanted, optimum), rel_tol=1e-6, abs_tol=1e-4)
+        agrees = same_optimum(value, _to_minimize(wanted, optimum))
         if outcome.status != "optimal" or not agrees:
             yield feedback.wrong_optimum(goal.name, outcome.status)
 

@@ -17,6 +17,7 @@ from rmsdsl.results.layout import format_value
 from rmsdsl.results.solution import Solution, Tables
 from rmsdsl.results.values import Values
 from rmsdsl.solvers import Options, Outcome, Watch, solve_matrix
+from rmsdsl.solvers.outcome import same_optimum
 from rmsdsl.solvers.verifying import same_objective
 
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ def _confirmed(solution: Solution, grounded: Grounded, outcome: Outcome) -> Solu
     claimed, written = outcome.objective, solution.objective
     if solution.status != "optimal" or claimed is None or claimed != outcome.bound:
         return solution
-    if written is not None and math.isclose(claimed, written, rel_tol=1e-6, abs_tol=1e-4):
+    if written is not None and same_optimum(claimed, written):
         return solution
     objective = grounded.problem.definition.declarations[grounded.matrix.goals[0].name]
     message = (

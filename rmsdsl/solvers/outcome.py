@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from rmsdsl.dsl.limits import SOLVER_INFINITY
+
 if TYPE_CHECKING:
     from rmsdsl.dsl.cells import Floats
     from rmsdsl.dsl.diagnostics import Diagnostic
@@ -91,8 +93,12 @@ class Request:
 
 
 def finite(number: float) -> float | None:
-    """Solvers write infinity as 1e20."""
-    return number + 0.0 if abs(number) < 1e20 else None
+    return number + 0.0 if abs(number) < SOLVER_INFINITY else None
+
+
+def same_optimum(first: float, second: float) -> bool:
+    """Whether two values of an objective differ by no more than a solver's tolerances explain."""
+    return math.isclose(first, second, rel_tol=1e-6, abs_tol=1e-4)
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

@@ -12,10 +12,10 @@ import numpy as np
 
 from rmsdsl.dsl.cells import Floats, Ints
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
+from rmsdsl.dsl.limits import SOLVER_INFINITY
 from rmsdsl.dsl.matrix import Goal, Matrix, Rows
 from rmsdsl.solvers.outcome import Outcome, Standing
 
-_INFINITE = 1e20
 _SMALLEST, _LARGEST = 1e-8, 1e14
 # Beyond this ratio within a row the small term is lost in rounding, and HiGHS may crash.
 _WIDEST = 1e15
@@ -136,7 +136,7 @@ def _without_huge_bounds(matrix: Matrix) -> tuple[Matrix, ModelError | None]:
     lifted = None
     for side, sign in (("lower", -1), ("upper", 1), ("row_lower", -1), ("row_upper", 1)):
         limits: Floats = getattr(matrix, side)
-        huge = np.isfinite(limits) & (np.abs(limits) >= _INFINITE)
+        huge = np.isfinite(limits) & (np.abs(limits) >= SOLVER_INFINITY)
         if not huge.any():
             continue
         binding = huge & (limits * sign < 0)

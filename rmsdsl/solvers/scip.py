@@ -11,6 +11,7 @@ import numpy as np
 from pyscipopt.scip import PY_SCIP_EVENTTYPE, PY_SCIP_PARAMSETTING, PY_SCIP_STAGE
 
 from rmsdsl.dsl.cells import Floats
+from rmsdsl.dsl.limits import SOLVER_INFINITY
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.solvers.failure import failed
 from rmsdsl.solvers.outcome import Outcome, Request, Standing, Status, finite
@@ -48,11 +49,13 @@ def _interrupt(scip: Any) -> None:
 def _configure(scip: Any, request: Request) -> None:
     options, matrix = request.options, request.matrix
     scip.setParam("misc/catchctrlc", False)
-    scip.setParam("limits/gap", min(max(options.gap or 0, _NONLINEAR_GAP if matrix.nonlinear else 0), 1e20))
+    scip.setParam(
+        "limits/gap", min(max(options.gap or 0, _NONLINEAR_GAP if matrix.nonlinear else 0), SOLVER_INFINITY)
+    )
     scip.setParam("limits/absgap", _ABSOLUTE_GAP)
     scip.setParam("randomization/randomseedshift", options.seed % 2**31)
     if options.time_limit is not None:
-        scip.setParam("limits/time", min(options.time_limit, 1e20))
+        scip.setParam("limits/time", min(options.time_limit, SOLVER_INFINITY))
     if request.strict:
         # For nonlinear terms SCIP asks 1000 times more of its LP solver, which complains aloud below 1e-10.
         scip.setParam("numerics/feastol", 1e-7 if matrix.nonlinear else 1e-9)
