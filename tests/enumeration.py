@@ -35,14 +35,15 @@ _DATA = {"I": [1, 2, 3], "c": {1: 2, 2: -3, 3: 0}, "p": 2, "n": -3, "q": -1.5}
 _FUNCTIONS = {name: getattr(math, name) for name in ("prod", "exp", "log", "sqrt")}
 
 
-def grounded_with(statements, exact=False):
-    return rmsdsl.loads(DECLARATIONS + statements)._problem.ground(exact_objectives=exact)
+def grounded_with(statements):
+    return rmsdsl.loads(DECLARATIONS + statements)._problem.ground()
 
 
 def assert_same_values(expression, most_points=40):
-    """Minimised, maximised and with exact objectives, the expression has its true value at every point."""
+    """Minimised, maximised and in an equation, the expression has its true value at every point."""
     for sense, exact in (("minimize", False), ("maximize", False), ("minimize", True)):
-        matrix = grounded_with(f"{sense} o: {expression}", exact).matrix
+        tie = f"var tied\nconstraint tie: tied == ({expression})\n" if exact else ""
+        matrix = grounded_with(f"{tie}{sense} o: {'tied' if exact else expression}").matrix
         goal = matrix.goals[0]
         for maximize in (False, True) if exact else (goal.maximize,):
             optimum = _optimiser(replace(matrix, goals=(replace(goal, maximize=maximize),)))

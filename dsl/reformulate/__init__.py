@@ -4,15 +4,14 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate.linearity import Row, is_ready
 
 
-def reformulate(model: ir.Model, exact_objectives: bool = False) -> ir.Model:
+def reformulate(model: ir.Model) -> ir.Model:
     """The model in a form that can be grounded, with a note in its diagnostics for each rewrite.
 
-    An objective may rely on being pushed in its own direction, unless `exact_objectives` is set: then its
-    value is the true one at every feasible point, so that it can be bounded from either side.
+    An objective may rely on being pushed in its own direction, so it can be bounded from that side only.
     """
     rows = [statement for statement in model.statements if isinstance(statement, Row)]
     if all(map(is_ready, rows)):
         return model
     from rmsdsl.dsl.reformulate.statements import rewrite_rows
 
-    return rewrite_rows(model, rows, exact_objectives)
+    return rewrite_rows(model, rows)

@@ -21,7 +21,7 @@ from rmsdsl.dsl.reformulate.shapes import bound_letters
 from rmsdsl.dsl.reformulate.site import Push, Site
 
 
-def rewrite_rows(model: ir.Model, rows: Sequence[Row], exact_objectives: bool) -> ir.Model:
+def rewrite_rows(model: ir.Model, rows: Sequence[Row]) -> ir.Model:
     taken = {*model.declarations, *model.indices}.union(*map(bound_letters, model.statements))
     rewriter = Rewriter(Ledger(Facts(dict(model.declarations)), taken))
     rewritten: dict[str, Sequence[Row]] = {}
@@ -29,7 +29,7 @@ def rewrite_rows(model: ir.Model, rows: Sequence[Row], exact_objectives: bool) -
     for row in rows:
         notes, added = len(rewriter.ledger.notes), len(rewriter.statements)
         with collecting(errors), _refusing_depth(row):
-            parts = () if is_ready(row) else _rewrite(rewriter, row, exact_objectives)
+            parts = () if is_ready(row) else _rewrite(rewriter, row)
             if len(rewriter.ledger.notes) > notes:
                 rewritten[row.name] = parts
             else:
@@ -49,10 +49,10 @@ def _refusing_depth(row: Row) -> Iterator[None]:
         raise error("E003", message, row.name_span, "use a variable for one of its parts") from None
 
 
-def _rewrite(rewriter: Rewriter, row: Row, exact_objectives: bool) -> Sequence[Row]:
+def _rewrite(rewriter: Rewriter, row: Row) -> Sequence[Row]:
     site = Site().within(row.domain)
     if isinstance(row, ir.Objective):
-        push = Push.BOTH if exact_objectives else Push.DOWN if row.sense == "minimize" else Push.UP
+        push = Push.DOWN if row.sense == "minimize" else Push.UP
         return [replace(row, value=rewriter.rewrite(lets.written_out(rewriter, row.value, site), site, push))]
     if row.premise:
         premise = lets.written_out(rewriter, row.premise, site)
