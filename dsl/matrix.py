@@ -201,7 +201,7 @@ class Matrix:
         return replace(self.relaxed(), lower=lower, upper=upper)
 
     def with_columns(self, lower: Floats, upper: Floats, integer: Flags) -> Matrix:
-        """With further columns after its own. The nonlinear terms are numbered after those, so they move up."""
+        """With further columns after its own. The numbers of the nonlinear terms move up."""
 
         def shifted(part: Sparse) -> Sparse:
             columns = part.columns

@@ -32,7 +32,8 @@ class Values:
     def to_python(self) -> Atom | pl.DataFrame | None:
         """A scalar, or a frame with a column for each index and then `value`."""
         if not self.indices:
-            return self.column("")[0]
+            scalar: Atom | None = self.column("")[0]
+            return scalar
         names = [ir.fresh_name(index, self.indices) if index == "value" else index for index in self.indices]
         keys = (cells.to_series(name) for name, cells in zip(names, self.keys.columns(), strict=True))
         return pl.DataFrame([*keys, self.column("value")])
