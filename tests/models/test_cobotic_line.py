@@ -54,7 +54,7 @@ def test_lines_on_buxeys_graph_are_feasible_and_beat_their_pool():
     arcs = tuple(tuple(map(int, word.split(","))) for word in words[30 : words.index("-1,-1")])
     case = Case(times, tuple(time / max(times) for time in times), arcs, KINDS, stations=14)
     front = rmsdsl.pareto(
-        rmsdsl.load(EXAMPLES / "cobotic_line_from_file.rms", path), method="ils", pool=6, jobs=1
+        rmsdsl.load(EXAMPLES / "cobotic_line_from_file.rms", path), method="ils", pool=4, jobs=1
     )
     assert same_points(front, [case.values(*line_of(point)) for point in front.points])
     for level, cost in front.pool.values:

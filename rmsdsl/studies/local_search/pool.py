@@ -23,8 +23,6 @@ from rmsdsl.studies.running import solve_once
 _FREE_TASKS, _REACH = 40, 1
 # The spread of a station's aim around that of the line, as a share of the range from cheap to dear.
 _SCATTER = 0.12
-# The objective only steers, so a solve may stop early.
-_GAP = 0.15
 
 
 def pool_of(layout: Layout, judge: Judge, size: int, options: Options) -> Iterator[Outcome]:
@@ -32,7 +30,8 @@ def pool_of(layout: Layout, judge: Judge, size: int, options: Options) -> Iterat
 
     If there are fewer, one more says why: it is `infeasible` if the model has no other line.
     """
-    options = replace(options, threads=1, gap=_GAP)
+    # The objective only steers, so a solve may stop early; all the more in a small pool's long, hard steps.
+    options = replace(options, threads=1, gap=min(max(3 / size, 0.15), 0.75))
     walk = _Walk(layout, layout.matrix, _by_cost(layout, judge), options, np.random.default_rng(options.seed))
     for dearness in np.linspace(1, 0, size):
         yield (outcome := walk.step(dearness))

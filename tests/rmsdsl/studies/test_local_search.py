@@ -254,10 +254,11 @@ def test_the_command_shows_pool_and_front(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "option"), [("ils", "points"), ("ils", "gap"), ("nnc", "pool"), ("epsilon", "seed")]
+    ("method", "option", "value"),
+    [("ils", "points", 2), ("ils", "gap", 0.1), ("nnc", "pool", 2), ("epsilon", "seed", 0)],
 )
-def test_an_option_of_another_method_is_refused(method, option):
-    result = run("pareto", SMALL_EXAMPLE, "--method", method, f"--{option}", 2)
+def test_an_option_of_another_method_is_refused(method, option, value):
+    result = run("pareto", SMALL_EXAMPLE, "--method", method, f"--{option}", value)
     assert result.exit_code == 2 and f"takes no --{option}" in result.stderr
     with pytest.raises(ValueError, match=option):
-        rmsdsl.pareto(TINY.model(), method=method, **{option: 2})
+        rmsdsl.pareto(TINY.model(), method=method, **{option: value})
