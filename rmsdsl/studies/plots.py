@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Atom
-from rmsdsl.dsl.diagnostics import plural
+from rmsdsl.dsl.diagnostics import plural, printable
 from rmsdsl.dsl.files import replacing
 from rmsdsl.results.layout import format_value
-from rmsdsl.results.printing import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

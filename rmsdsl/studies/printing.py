@@ -11,9 +11,8 @@ import polars as pl
 from rich.cells import cell_len
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import plural
+from rmsdsl.dsl.diagnostics import plural, printable
 from rmsdsl.results.layout import format_value
-from rmsdsl.results.printing import printable
 from rmsdsl.studies.fronts import Front, FrontPoint
 from rmsdsl.studies.running import Answer
 from rmsdsl.studies.sweeps import Sweep
