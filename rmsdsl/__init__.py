@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from rmsdsl.notebook import load_ipython_extension
     from rmsdsl.results.solution import Solution
     from rmsdsl.results.violations import Violation
-    from rmsdsl.studies.fronts import Front, FrontPoint, pareto
+    from rmsdsl.studies.fronts import Front, FrontPoint, Pool, pareto
     from rmsdsl.studies.sweeps import Scenario, Sweep, sweep
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "Marks",
     "Model",
     "ModelError",
+    "Pool",
     "Scenario",
     "Solution",
     "Sweep",
@@ -55,7 +56,7 @@ _MODULES = {
     "rmsdsl.notebook": ("load_ipython_extension",),
     "rmsdsl.results.solution": ("Solution",),
     "rmsdsl.results.violations": ("Violation",),
-    "rmsdsl.studies.fronts": ("Front", "FrontPoint", "pareto"),
+    "rmsdsl.studies.fronts": ("Front", "FrontPoint", "Pool", "pareto"),
     "rmsdsl.studies.sweeps": ("Scenario", "Sweep", "sweep"),
 }
 
