@@ -65,7 +65,3 @@ def guarded(guards: Sequence[ir.Expr], members: ir.Expr) -> ir.Expr:
     """The set where the guards hold, and elsewhere an empty one."""
     nothing = ir.SetLiteral((), ir.dimension(members), span=members.span)
     return choice(joined("and", guards), members, nothing) if guards else members
-
-
-def indices(domain: ir.Domain) -> tuple[ir.Expr, ...]:
-    return tuple(ir.IndexRef(name, span=domain.span) for name in domain.names)

@@ -184,12 +184,12 @@ class Rewriter:
             name = self._named_sets[domain, value] = self.new_name("Subset")
             self.sets[name] = ir.SetDecl(name, domain, dimension, value=value, span=span, name_span=span)
             self.declare(self.sets[name])
-        return ir.SetRef(self._named_sets[domain, value], build.indices(domain), dimension, span=span)
+        return ir.SetRef(self._named_sets[domain, value], ir.indices_of(domain), dimension, span=span)
 
 
 def _order_parameter(name: str, members: ir.SetDecl, order: Order, taken: set[str]) -> ir.ParamDecl:
     span = members.name_span
-    own: ir.Expr = ir.SetRef(members.name, build.indices(members.domain), 1, span=span)
+    own: ir.Expr = ir.SetRef(members.name, ir.indices_of(members.domain), 1, span=span)
     index = ir.fresh_name("e" if order == "position" else "n", {*taken, *members.domain.names})
     description = f"place of {index} in the order of {members.name}, from 1"
     if order == "member":

@@ -150,7 +150,7 @@ class _Translation:
         self.add(
             ir.ParamDecl(name, param.domain, default=zero, description=description, span=span, name_span=span)
         )
-        sign = ir.ParamRef(name, build.indices(param.domain), span=span)
+        sign = ir.ParamRef(name, ir.indices_of(param.domain), span=span)
         rest = (
             build.choice(build.compare(sign, "<", 0), -math.inf, param.default)
             if param.default

@@ -184,7 +184,7 @@ class Printer:
             case ir.SetLiteral(members):
                 return listed("{", [self.text(member) for member in members], "}"), Binding.ATOM
             case ir.SetBuilder(domain, member):
-                if ir.components(member) == build.indices(domain):
+                if ir.components(member) == ir.indices_of(domain):
                     return self.indexing(domain)[0], Binding.ATOM
                 indexing, inner = self.indexing(domain, slicing=True)
                 return Box(

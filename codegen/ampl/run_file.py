@@ -51,7 +51,7 @@ def run_file(
 
 
 def _entry(declaration: ir.Declaration) -> ir.Expr:
-    return ir.Reference(declaration.name, build.indices(declaration.domain), span=declaration.span)
+    return ir.Reference(declaration.name, ir.indices_of(declaration.domain), span=declaration.span)
 
 
 def _may_be_text(value: ir.Expr) -> bool:
@@ -72,7 +72,7 @@ def _printf(declaration: ir.Declaration, printer: Printer) -> str:
         f"[{','.join(['%s'] * declaration.arity)}]" if declaration.arity else ""
     )
     form = "%s" if getattr(declaration, "type", "") == "text" or _may_be_text(value) else "%.10g"
-    arguments = [f'"{label} = {form}\\n"', *map(inner.text, (*build.indices(domain), value))]
+    arguments = [f'"{label} = {form}\\n"', *map(inner.text, (*ir.indices_of(domain), value))]
     if not domain.binders and not domain.condition:
         return lay_out(listed("printf ", arguments, ";"))
     return lay_out(Box((wrapped("printf ", indexing, ":"), listed("", arguments, ";")), indent=4))

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from rmsdsl.codegen.ampl import building as build
 from rmsdsl.codegen.ampl.expressions import Order
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Cells, Ints
@@ -54,7 +53,7 @@ def order_entries(instance: Instance, declaration: ir.SetDecl, order: Order) -> 
             return None
         binder = ir.Binder(("#member",), declaration.value, span=declaration.span)
         domain = replace(declaration.domain, binders=(*declaration.domain.binders, binder))
-        *subscripts, members = instance.evaluate(domain, build.indices(domain))
+        *subscripts, members = instance.evaluate(domain, ir.indices_of(domain))
     places = np.arange(len(members), dtype=np.float64) + 1
     if subscripts:
         owners = _frame(tuple(subscripts))

@@ -84,7 +84,7 @@ class _Author:
         self.numbers = count(max(given, default=0) + 1)
 
     def _entry(self, declaration: ir.Declaration) -> Formula:
-        indices = [ir.IndexRef(name, span=declaration.span) for name in declaration.domain.names]
+        indices = ir.indices_of(declaration.domain)
         return self.setter.symbol(declaration.name, indices)
 
     def _prose(self, statement: ir.Statement) -> Prose:

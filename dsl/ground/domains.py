@@ -69,5 +69,5 @@ def inside(evaluator: Evaluator, columns: Columns, members: ir.Expr, frame: Fram
     names = tuple(f"#{len(frame.bindings) + k}" for k in range(len(columns)))
     rows = np.arange(frame.size)
     extended = frame.joined(rows, {Binding(names, Members(columns, distinct=False)): rows})
-    member = sets.as_member(tuple(ir.IndexRef(name, span=members.span) for name in names), members)
+    member = ir.as_member(tuple(ir.IndexRef(name, span=members.span) for name in names), members.span)
     return evaluator.truths(ir.Contains(member, members, span=members.span), extended)

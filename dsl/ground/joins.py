@@ -253,8 +253,8 @@ def _implied(condition: ir.Expr) -> Iterator[ir.Expr]:
             yield ir.Compare("<=", member, last, span=span)
         case ir.Contains(member, ir.SetOperation("cross", left, right)):
             items, cut = ir.components(member), ir.dimension(left)
-            yield from _implied(ir.Contains(sets.as_member(items[:cut], member), left, span=span))
-            yield from _implied(ir.Contains(sets.as_member(items[cut:], member), right, span=span))
+            yield from _implied(ir.Contains(ir.as_member(items[:cut], member.span), left, span=span))
+            yield from _implied(ir.Contains(ir.as_member(items[cut:], member.span), right, span=span))
         case _:
             yield condition
 

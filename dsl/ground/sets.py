@@ -115,7 +115,7 @@ def _as_builder(expr: ir.SetOperation, frame: Frame) -> ir.SetBuilder:
     span = expr.span
     # No user can write these names, and messages leave them out.
     names = tuple(f"#{len(frame.bindings) + k}" for k in range(ir.dimension(expr)))
-    member = as_member(tuple(ir.IndexRef(name, span=span) for name in names), expr)
+    member = ir.as_member(tuple(ir.IndexRef(name, span=span) for name in names), expr.span)
     if expr.operator == "cross":
         return ir.SetBuilder(ir.Domain((ir.Binder(names, expr, span=span),), span=span), member, span=span)
     inside = ir.Contains(member, expr.right, span=span)
@@ -123,10 +123,6 @@ def _as_builder(expr: ir.SetOperation, frame: Frame) -> ir.SetBuilder:
     return ir.SetBuilder(
         ir.Domain((ir.Binder(names, expr.left, span=span),), condition, span=span), member, span=span
     )
-
-
-def as_member(items: tuple[ir.Expr, ...], place: ir.Node) -> ir.Expr:
-    return items[0] if len(items) == 1 else ir.Tuple(items, span=place.span)
 
 
 def _ends(evaluator: Evaluator, expr: ir.Range, frame: Frame) -> tuple[Floats, Floats]:
@@ -153,8 +149,8 @@ def contains(evaluator: Evaluator, members: ir.Expr, member: ir.Expr, frame: Fra
         case ir.SetOperation(word, left, right):
             items, cut = ir.components(member), ir.dimension(left)
             halves = (items[:cut], items[cut:]) if word == "cross" else (items, items)
-            in_left = ir.Contains(as_member(halves[0], member), left, span=span)
-            in_right = ir.Contains(as_member(halves[1], member), right, span=span)
+            in_left = ir.Contains(ir.as_member(halves[0], member.span), left, span=span)
+            in_right = ir.Contains(ir.as_member(halves[1], member.span), right, span=span)
             tests = (in_left, ir.Not(in_right, span=span) if word == "diff" else in_right)
             return evaluator.truths(ir.Logical("or" if word == "union" else "and", tests, span=span), frame)
     found = for_rows(evaluator, members, frame)

@@ -1,5 +1,6 @@
 """The indexed-set IR: a checked model with no data in it. Use it as `from rmsdsl.dsl import ir`."""
 
+from rmsdsl.dsl.ir.building import as_member, indicator, indices_of
 from rmsdsl.dsl.ir.expressions import (
     Add,
     Aggregate,
@@ -92,9 +93,12 @@ __all__ = [
     "Tuple",
     "VarDecl",
     "VarRef",
+    "as_member",
     "components",
     "conjuncts",
     "dimension",
     "fresh_name",
+    "indicator",
+    "indices_of",
     "substitute",
 ]

@@ -145,9 +145,5 @@ def opposite(condition: ir.Expr) -> ir.Expr:
     return condition.operand if isinstance(condition, ir.Not) else ir.Not(condition, span=condition.span)
 
 
-def indices(domain: ir.Domain) -> tuple[ir.Expr, ...]:
-    return tuple(ir.IndexRef(name, span=domain.span) for name in domain.names)
-
-
 def member(items: tuple[ir.Expr, ...]) -> ir.Expr:
-    return items[0] if len(items) == 1 else ir.Tuple(items, span=items[0].span)
+    return ir.as_member(items, items[0].span)

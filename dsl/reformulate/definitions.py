@@ -56,7 +56,7 @@ class Definitions:
         return {"name": name, "domain": domain, "description": description, "auxiliary": True, **places}
 
     def _subscripts(self, declaration: ir.Declaration) -> tuple[ir.Expr, ...]:
-        return self.leading + algebra.indices(declaration.domain)
+        return self.leading + ir.indices_of(declaration.domain)
 
     def variable(
         self, role: str, description: str, domain: ir.Domain | None = None, **attributes: Any

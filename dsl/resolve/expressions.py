@@ -74,7 +74,7 @@ class Expressions:
         return tuple(kinds.without_variables(kinds.as_atom(item, self.names), place) for item in flat)
 
     def member(self, syntax: Syntax) -> ir.Expr:
-        return _as_member(self.components([syntax], "a member of a set"), syntax.span)
+        return ir.as_member(self.components([syntax], "a member of a set"), syntax.span)
 
     def domain(self, syntax: Syntax | None, span: Span) -> tuple[ir.Domain, Expressions]:
         """The binders, and the resolver for what stands under them."""
@@ -199,7 +199,7 @@ class Expressions:
     def _link(self, left: tuple[Syntax, ir.Expr], sign: Syntax, right: tuple[Syntax, ir.Expr]) -> ir.Expr:
         span = left[0].span.to(right[0].span)
         if sign.kind in ("IN", "not_in"):
-            member = _as_member(self._flat([left[1]], "a member of a set"), left[0].span)
+            member = ir.as_member(self._flat([left[1]], "a member of a set"), left[0].span)
             members = kinds.as_set(right[1], self.names, len(ir.components(member)))
             test = ir.Contains(member, kinds.without_variables(members, "a set"), span=span)
             return test if sign.kind == "IN" else ir.Not(test, span=span)
@@ -273,10 +273,6 @@ class Expressions:
             hint = f"write `{{... for {syntax[0][0].span.text} if {syntax[0][1].span.text}}}`"
             raise error("E055", "a set is built with `for` and `if`", syntax.span, hint)
         raise error("E035", "`{key: value}` can stand only in a data statement", syntax.span, hint)
-
-
-def _as_member(items: tuple[ir.Expr, ...], span: Span) -> ir.Expr:
-    return items[0] if len(items) == 1 else ir.Tuple(items, span=span)
 
 
 def _require_small(expr: ir.Expr) -> None:

@@ -43,7 +43,7 @@ def as_atom(expr: ir.Expr, names: Names) -> ir.Expr:
     """A number or a text; a condition counts as 1 or 0."""
     found = kind(expr, names)
     if found == "condition":
-        return ir.If(expr, ir.Number(1, span=expr.span), ir.Number(0, span=expr.span), span=expr.span)
+        return ir.indicator(expr)
     if found == "set":
         hint = "`card(S)` counts a set; `union`, `inter`, `diff` and `cross` combine sets"
         if isinstance(expr, ir.SetLiteral) and len(expr.members) == 1:

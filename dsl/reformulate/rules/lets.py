@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.reformulate import conditions
 from rmsdsl.dsl.reformulate.algebra import (
-    indices,
     member,
 )
 from rmsdsl.dsl.reformulate.definitions import quoted
@@ -28,7 +27,7 @@ def written_out(rewriter: Rewriter, expr: ir.Expr, site: Site) -> ir.Expr:
     domain = rewriter.facts.declarations[expr.name].domain
     if expr.subscripts and not _is_plainly_inside(expr.subscripts, domain, site):
         # The grounder checks the subscripts of a name, and will not see this one.
-        entries = ir.SetBuilder(domain, member(indices(domain)), span=domain.span)
+        entries = ir.SetBuilder(domain, member(ir.indices_of(domain)), span=domain.span)
         inside = ir.Contains(member(expr.subscripts), entries, span=expr.span)
         message = f"{quoted(expr.span)} is outside the domain of {expr.name}"
         hint = "guard the use with a filter or with `a if c else b`"

@@ -25,9 +25,7 @@ class Formula:
         if found.has_variables:
             hint = "it picks scenarios before they are solved; `--group-by` may use the solution"
             raise error("E612", "`--where` can use only the data", found.span, hint)
-        return Formula(
-            ir.If(found, ir.Number(1, span=found.span), ir.Number(0, span=found.span), span=found.span)
-        )
+        return Formula(ir.indicator(found))
 
     @staticmethod
     def value(text: str, model: ir.Model) -> Formula:
