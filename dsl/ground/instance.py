@@ -103,6 +103,13 @@ class Instance:
         members = Keys.of(map(self.store.symbols.decode, aside.columns)).to_list()
         return [(member, aside.place(row, 0)) for row, member in enumerate(members)]
 
+    def require_size(self, size: float, what: str, span: Span) -> None:
+        """Refuse `size` rows of work if that is over the limit on sizes."""
+        self.store.require_size(size, what, span)
+
+    def warn(self, warning: Diagnostic) -> None:
+        self.store.warn(warning)
+
     def evaluate(
         self, domain: ir.Domain, exprs: Sequence[ir.Expr], point: Floats | None = None
     ) -> tuple[Cells, ...]:

@@ -42,7 +42,7 @@ def examine(instance: Instance, statement: ir.Precedence) -> Findings:
     tasks = instance.entries(statement.tasks).keys[0].to_list()
     pairs = Keys.of(instance.entries(statement.arcs).keys).to_list()
     size = len(tasks) * (len(tasks) - 1) // 2
-    instance.store.require_size(size, f"the order of {len(tasks):,} tasks", statement.span)
+    instance.require_size(size, f"the order of {len(tasks):,} tasks", statement.span)
     position = {task: number for number, task in enumerate(tasks)}
     graph = Graph(tasks, [(position[a], position[b]) for a, b in pairs if a in position and b in position])
     checker = _Checker(instance, statement, graph)
