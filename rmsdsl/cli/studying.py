@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 def _plot(ctx: click.Context, param: click.Parameter, path: Path | None) -> Path | None:
     if path:
-        from rmsdsl.studies.plots import format_of
+        from rmsdsl.studies.study import format_of
 
         try:
             format_of(path)

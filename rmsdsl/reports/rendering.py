@@ -22,16 +22,13 @@ from rmsdsl.reports.solutions import solution_report
 from rmsdsl.results.solution import Solution
 
 if TYPE_CHECKING:
-    from rmsdsl.studies.fronts import Front
-    from rmsdsl.studies.sweeps import Sweep
-
-    Result = Solution | Front | Sweep
+    from rmsdsl.studies.study import Study
 
 _MOST_SETTINGS = 6
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def write_report(result: Result, path: Path, expressions: Sequence[str] | None = None) -> None:
+def write_report(result: Solution | Study, path: Path, expressions: Sequence[str] | None = None) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"a report is written as .html, and {path} is not that")
     problem = result._problem
@@ -48,19 +45,16 @@ def write_report(result: Result, path: Path, expressions: Sequence[str] | None =
     write_text(path, page)
 
 
-def notebook_html(result: Result) -> str:
+def notebook_html(result: Solution | Study) -> str:
     return _render("notebook.j2", report=_report(result, NOTEBOOK, None))
 
 
-def _report(result: Result, room: Room, expressions: Sequence[str] | None) -> Report:
+def _report(result: Solution | Study, room: Room, expressions: Sequence[str] | None) -> Report:
     if isinstance(result, Solution):
         return solution_report(result, room)
-    from rmsdsl.reports.studies import front_report, sweep_report
-    from rmsdsl.studies.fronts import Front
+    from rmsdsl.reports.studies import study_report
 
-    if isinstance(result, Front):
-        return front_report(result, room, expressions)
-    return sweep_report(result, room, expressions)
+    return study_report(result, room, expressions)
 
 
 def _settings(problem: Problem) -> Iterator[str]:

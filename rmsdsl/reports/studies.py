@@ -16,6 +16,7 @@ from rmsdsl.reports.tables import folded, frame_table
 from rmsdsl.results.layout import format_value
 from rmsdsl.solvers.outcome import relative_gap
 from rmsdsl.studies.fronts import Front, FrontPoint
+from rmsdsl.studies.study import Study
 from rmsdsl.studies.sweeps import Scenario, Sweep
 from rmsdsl.studies.tables import named_expressions
 
@@ -30,7 +31,14 @@ _MEANINGS = {
 }
 
 
-def front_report(front: Front, room: Room, expressions: Sequence[str] | None) -> Report:
+def study_report(study: Study, room: Room, expressions: Sequence[str] | None) -> Report:
+    if isinstance(study, Front):
+        return _front_report(study, room, expressions)
+    assert isinstance(study, Sweep)
+    return _sweep_report(study, room, expressions)
+
+
+def _front_report(front: Front, room: Room, expressions: Sequence[str] | None) -> Report:
     problem, model, chosen = front._problem, front._definition, front.compromise
     is_complete = front.complete and front.status == "optimal"
     meaning = "the complete front" if is_complete else _MEANINGS[front.status]
@@ -83,7 +91,7 @@ def _pool(front: Front) -> list[Part]:
     return [Table(["", *front.objectives], rows, caption="The lines that the search started from.")]
 
 
-def sweep_report(sweep: Sweep, room: Room, expressions: Sequence[str] | None) -> Report:
+def _sweep_report(sweep: Sweep, room: Room, expressions: Sequence[str] | None) -> Report:
     """Its status is that of the scenarios, if they all have the same."""
     model, rows = sweep._definition, sweep.scenarios
     counts = Counter(row.status for row in rows)

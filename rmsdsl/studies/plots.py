@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-import io
-import warnings
-from collections.abc import Callable, Sequence
-from functools import partial
-from pathlib import Path
+from collections.abc import Sequence
 from textwrap import fill, shorten
 from typing import TYPE_CHECKING, Any
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Atom
 from rmsdsl.dsl.diagnostics import plural, printable
-from rmsdsl.dsl.files import replacing
 from rmsdsl.results.layout import format_value
 
 if TYPE_CHECKING:
@@ -22,68 +17,8 @@ if TYPE_CHECKING:
     from rmsdsl.studies.fronts import Front
     from rmsdsl.studies.sweeps import Scenario, Sweep
 
-Drawing = Callable[["Axes"], None]
-
-# Without a date, the same result gives the same file.
-_FORMATS: dict[str, dict[str, None]] = {
-    "png": {},
-    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
-    "pdf": {"CreationDate": None},
-}
-_STYLE: Any = {
-    "text.parse_math": False,
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "rmsdsl",
-    "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": False,
-    "axes.formatter.limits": (-5, 9),
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": "#e6e6e6",
-}
 _BLUE, _ORANGE, _GREY, _PALE = "#1f5fa8", "#d9661f", "#777777", "#b3b3b3"
 _MOST_LINES = 8
-
-
-def format_of(path: Path) -> str:
-    if (kind := path.suffix.lower().removeprefix(".")) not in _FORMATS:
-        raise ValueError("a plot is written as .png, .svg or .pdf")
-    return kind
-
-
-def save(drawing: Drawing, path: Path) -> None:
-    image = _render(drawing, format_of(path))
-    with replacing(path) as stream:
-        stream.write(image)
-
-
-def svg_text(drawing: Drawing) -> str:
-    text = _render(drawing, "svg").decode()
-    return text[text.index("<svg") :]
-
-
-def front_drawing(front: Front) -> Drawing:
-    return partial(_draw_front, front)
-
-
-def sweep_drawing(sweep: Sweep) -> Drawing:
-    return partial(_draw_sweep, sweep)
-
-
-def _render(drawing: Drawing, kind: str) -> bytes:
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    image = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(7.5, 5), layout="constrained")
-        drawing(figure.add_subplot())
-        figure.savefig(image, format=kind, dpi=150, metadata=_FORMATS[kind])
-    return image.getvalue()
 
 
 def _words(text: str) -> str:
@@ -106,7 +41,7 @@ def _legend(axes: Axes) -> None:
         axes.legend()
 
 
-def _draw_front(front: Front, axes: Axes) -> None:
+def draw_front(front: Front, axes: Axes) -> None:
     points, size = front.points, 6 if len(front.points) < 50 else 3.5
     if pool := front.pool:
         label = f"pool of {len(pool.values):,}, seed {pool.seed}"
@@ -137,7 +72,7 @@ def _draw_front(front: Front, axes: Axes) -> None:
     _legend(axes)
 
 
-def _draw_sweep(sweep: Sweep, axes: Axes) -> None:
+def draw_sweep(sweep: Sweep, axes: Axes) -> None:
     from matplotlib.ticker import MaxNLocator
 
     label, xs = _abscissae(sweep)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -18,7 +17,11 @@ from rmsdsl.problem import Grounded, Problem
 from rmsdsl.results.solution import Solution
 from rmsdsl.studies.fronts.choosing import Pair, compromise_of
 from rmsdsl.studies.running import Answer
+from rmsdsl.studies.study import Study
 from rmsdsl.studies.tables import expression_columns, frame_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +84,7 @@ def _mean(values: Sequence[Pair]) -> Pair:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Front:
+class Front(Study):
     """The points run from the best in the first objective to the best in the second.
 
     `status` is `optimal` if every solve was, `feasible` if some were not, and with no points `infeasible`,
@@ -102,10 +105,6 @@ class Front:
     reused: int
     diagnostics: tuple[Diagnostic, ...]
     _problem: Problem
-
-    @property
-    def _definition(self) -> ir.Model:
-        return self._problem.definition
 
     @property
     def ok(self) -> bool:
@@ -187,28 +186,10 @@ class Front:
             "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],
         }
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the front as `.png`, `.svg` or `.pdf`, as the suffix says."""
-        from rmsdsl.studies import plots
+    def _draw(self, axes: Axes) -> None:
+        from rmsdsl.studies.plots import draw_front
 
-        plots.save(plots.front_drawing(self), Path(path))
-
-    def to_svg(self) -> str:
-        """The plot as an `<svg>` element."""
-        from rmsdsl.studies import plots
-
-        return plots.svg_text(plots.front_drawing(self))
-
-    def report(self, path: str | os.PathLike[str], expressions: Sequence[str] | None = None) -> None:
-        """Write one self-contained `.html` page. The table has these `expressions`, or all scalars."""
-        from rmsdsl.reports import write_report
-
-        write_report(self, Path(path), expressions)
-
-    def _repr_html_(self) -> str:
-        from rmsdsl.reports import notebook_html
-
-        return notebook_html(self)
+        draw_front(self, axes)
 
     def __repr__(self) -> str:
         return f"<rmsdsl.Front of {' and '.join(self.objectives)}: {plural(len(self.points), 'point')}>"

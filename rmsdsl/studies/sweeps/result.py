@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Atom
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, plural
 from rmsdsl.problem import Problem
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import json_atom
 from rmsdsl.studies.running import Answer
+from rmsdsl.studies.study import Study
 from rmsdsl.studies.sweeps.scenarios import Case
 from rmsdsl.studies.tables import Column, expression_columns, frame_of, named_expressions
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 STATISTICS: dict[str, Callable[[list[float]], float]] = {"mean": fmean, "min": min, "max": max}
 
@@ -92,7 +94,7 @@ class Scenario:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep:
+class Sweep(Study):
     """`solved` scenarios were solved in this run, and `reused` ones came from the results folder."""
 
     objective_name: str | None
@@ -102,10 +104,6 @@ class Sweep:
     reused: int
     diagnostics: tuple[Diagnostic, ...]
     _problem: Problem
-
-    @property
-    def _definition(self) -> ir.Model:
-        return self._problem.definition
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -150,28 +148,10 @@ class Sweep:
             "diagnostics": [diagnostic.to_dict() for diagnostic in self.diagnostics],
         }
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the objective as `.png`, `.svg` or `.pdf`, as the suffix says."""
-        from rmsdsl.studies import plots
+    def _draw(self, axes: Axes) -> None:
+        from rmsdsl.studies.plots import draw_sweep
 
-        plots.save(plots.sweep_drawing(self), Path(path))
-
-    def to_svg(self) -> str:
-        """The plot as an `<svg>` element."""
-        from rmsdsl.studies import plots
-
-        return plots.svg_text(plots.sweep_drawing(self))
-
-    def report(self, path: str | os.PathLike[str], expressions: Sequence[str] | None = None) -> None:
-        """Write one self-contained `.html` page. The table has these `expressions`, or all scalars."""
-        from rmsdsl.reports import write_report
-
-        write_report(self, Path(path), expressions)
-
-    def _repr_html_(self) -> str:
-        from rmsdsl.reports import notebook_html
-
-        return notebook_html(self)
+        draw_sweep(self, axes)
 
     @property
     def _groups(self) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 import json
 from xml.etree import ElementTree
 
+import matplotlib
 import pytest
 from study_support import PLAN
 
@@ -94,3 +95,10 @@ def test_the_time_left_counts_only_what_this_run_has_solved(monkeypatch, capsys)
     bar.advance(0.6, solved=3)
     bar.show(waiting=False)
     assert "60%: 3 solved in 0:01:00, about 0:04:00 left" in capsys.readouterr().err
+
+
+def test_a_plot_does_not_follow_the_users_own_settings():
+    result = sweep(rmsdsl.loads(PLAN), {"capacity": [2, 3]}, jobs=1)
+    plain = result.to_svg()
+    with matplotlib.rc_context({"font.size": 31, "axes.facecolor": "black"}):
+        assert result.to_svg() == plain
