@@ -70,9 +70,7 @@ def command(
         model = inputs.load()
         require_usable(model, show, (output, group_output, plot, report))
         result = sweep(model, **options, progress=True)
-    # The same mistake may come in a thousand scenarios.
-    kinds = {(d.code, d.file, d.line): d for row in reversed(result.scenarios) for d in row.diagnostics}
-    show_warnings([*result.diagnostics, *list(kinds.values())[:_MOST_MESSAGES]])
+    show_warnings([*result.diagnostics, *result._messages[:_MOST_MESSAGES]])
     if not as_json:
         click.echo("\n".join(sweep_lines(result, show)))
     if output:

@@ -14,7 +14,6 @@ from rmsdsl.reports.parts import Fact, Figure, Part, Remark, Report, Room, Row, 
 from rmsdsl.reports.solutions import messages, objective_fact, precedence, value_sections
 from rmsdsl.reports.tables import folded, frame_table
 from rmsdsl.results.layout import format_value
-from rmsdsl.solvers.outcome import relative_gap
 from rmsdsl.studies.fronts import Front, FrontPoint
 from rmsdsl.studies.study import Study
 from rmsdsl.studies.sweeps import Scenario, Sweep
@@ -107,10 +106,8 @@ def _sweep_report(sweep: Sweep, room: Room, expressions: Sequence[str] | None) -
         # Of a wide table of scenarios, it is not the results that should be cut.
         given = frame.columns[1 : 1 + len(sweep.varied)]
         frame = frame.drop(given).hstack([frame[name] for name in given])
-    # The same mistake may come in a thousand scenarios.
-    kinds = {(d.code, d.file, d.line): d for row in reversed(rows) for d in row.diagnostics}
     sections: dict[str, list[Part]] = {
-        "Errors and warnings": messages([*sweep.diagnostics, *kinds.values()]),
+        "Errors and warnings": messages([*sweep.diagnostics, *sweep._messages]),
         "Scenarios": [folded(frame_table(frame, room), _OPEN_ROWS)],
     }
     if sweep.group_by is not None:
@@ -137,9 +134,8 @@ def _first_graph(rows: Sequence[Scenario]) -> list[Part]:
 def _status(row: FrontPoint | Scenario) -> str:
     if row.stopped_by:
         return f"{row.status} ({row.stopped_by.replace('_', ' ')})"
-    if isinstance(row, Scenario) and row.status == "optimal" and row.objective is not None:
-        is_open = row.bound is not None and relative_gap(row.objective, row.bound) != 0
-        return "optimal (within the gap)" if is_open else "optimal"
+    if isinstance(row, Scenario) and row._is_within_gap:
+        return "optimal (within the gap)"
     return "feasible (not proved)" if row.status == "feasible" else row.status
 
 

@@ -15,7 +15,7 @@ from rmsdsl.dsl.diagnostics import plural, printable
 from rmsdsl.results.layout import format_value
 from rmsdsl.studies.fronts import Front, FrontPoint
 from rmsdsl.studies.running import Answer
-from rmsdsl.studies.sweeps import Sweep
+from rmsdsl.studies.sweeps import Scenario, Sweep
 from rmsdsl.studies.sweeps.result import STATISTICS
 from rmsdsl.studies.tables import expression_columns, named_expressions
 
@@ -71,10 +71,7 @@ def _pool_lines(front: Front) -> Iterator[str]:
 def sweep_lines(sweep: Sweep, show: Sequence[str]) -> Iterator[str]:
     rows = sweep.scenarios
     frame = sweep.to_frame(show or _fitting([row._answer for row in rows], sweep._definition))
-    marks = [
-        row.diagnostics[0].message if row.status == "error" and row.diagnostics else _stop(row.stopped_by)
-        for row in rows
-    ]
+    marks = list(map(_scenario_mark, rows))
     precise = 2 + len(sweep.varied) + (sweep.group_by is not None) + (sweep.objective_name is not None)
     yield printable(sweep._definition.title)
     yield from _table(frame, precise, marks)
@@ -114,6 +111,12 @@ def _marks(front: Front, point: FrontPoint) -> str:
     )
     is_compromise = point is front.compromise and len(front.points) > 1
     return ", ".join(filter(None, ("compromise" if is_compromise else "", unproven)))
+
+
+def _scenario_mark(row: Scenario) -> str:
+    if row.status == "error" and row.diagnostics:
+        return row.diagnostics[0].message
+    return "within the gap" if row._is_within_gap else _stop(row.stopped_by)
 
 
 def _stop(stopped_by: str | None) -> str:

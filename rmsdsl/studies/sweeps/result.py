@@ -17,6 +17,7 @@ from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, plural
 from rmsdsl.problem import Problem
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import json_atom
+from rmsdsl.solvers import relative_gap
 from rmsdsl.studies.running import Answer
 from rmsdsl.studies.study import Study
 from rmsdsl.studies.sweeps.scenarios import Case
@@ -71,6 +72,12 @@ class Scenario:
     def ok(self) -> bool:
         return self._answer.ok
 
+    @property
+    def _is_within_gap(self) -> bool:
+        """Whether it is optimal only within the gap that was allowed."""
+        has_both = self.objective is not None and self.bound is not None
+        return self.status == "optimal" and has_both and relative_gap(self.objective, self.bound) != 0
+
     @cached_property
     def solution(self) -> Solution:
         """All variables and named expressions. Raises `ModelError` if the status is `error`."""
@@ -108,6 +115,15 @@ class Sweep(Study):
     @property
     def varied(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(label for scenario in self.scenarios for label in scenario.set))
+
+    @property
+    def _messages(self) -> list[Diagnostic]:
+        """One of each kind from the scenarios, as the same mistake may come in a thousand."""
+        return list(
+            {
+                (d.code, d.file, d.line): d for row in reversed(self.scenarios) for d in row.diagnostics
+            }.values()
+        )
 
     def to_frame(self, expressions: Sequence[str] | None = None) -> pl.DataFrame:
         """A row for each scenario. By default with all named expressions of at most 100 entries."""

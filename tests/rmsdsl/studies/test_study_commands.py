@@ -4,10 +4,13 @@ import json
 from xml.etree import ElementTree
 
 import matplotlib
+import numpy as np
 import pytest
 from study_support import PLAN
 
 import rmsdsl
+from rmsdsl.results import solving
+from rmsdsl.solvers import Outcome
 from rmsdsl.studies.running import progress
 from rmsdsl.studies.sweeps import sweep
 from support import run
@@ -102,3 +105,11 @@ def test_a_plot_does_not_follow_the_users_own_settings():
     plain = result.to_svg()
     with matplotlib.rc_context({"font.size": 31, "axes.facecolor": "black"}):
         assert result.to_svg() == plain
+
+
+@pytest.mark.parametrize(("bound", "is_marked"), [(26, True), (24, False)])
+def test_a_scenario_that_is_optimal_only_within_the_gap_says_so(bound, is_marked, plan, monkeypatch):
+    monkeypatch.setattr(
+        solving, "solve_matrix", lambda *_, **__: Outcome("optimal", np.array([6.0, 3]), 24, bound)
+    )
+    assert ("within the gap" in plan("sweep", "--vary", "capacity=10", "--gap", 0.1).stdout) == is_marked
