@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rmsdsl.dsl.cells import Atom, Ints, Keys
+from rmsdsl.dsl.diagnostics import printable
 from rmsdsl.results.values import Values
 
 _MOST_COLUMNS = 40
@@ -34,6 +36,20 @@ def format_value(value: Atom | None) -> str:
     if value is None or math.isnan(value):
         return "undefined"
     return str(int(value)) if abs(value) < 1e15 and value == int(value) else f"{value:.10g}"
+
+
+def aligned(rows: Iterable[Sequence[str]], left: Container[int]) -> list[str]:
+    """A line for each row, with the columns in `left` set to the left and the others to the right."""
+    from rich.cells import cell_len
+
+    columns = []
+    for position, cells in enumerate(zip(*rows, strict=True)):
+        texts = list(map(printable, cells))
+        lengths = list(map(cell_len, texts))
+        width = max(lengths)
+        pads = (" " * (width - length) for length in lengths)
+        columns.append([t + p if position in left else p + t for t, p in zip(texts, pads, strict=True)])
+    return ["  ".join(row) for row in zip(*columns, strict=True)]
 
 
 def shown_positions(values: Values, zeros: bool) -> Ints:

@@ -9,7 +9,7 @@ import click
 from rich.cells import cell_len
 
 from rmsdsl.dsl.diagnostics import printable
-from rmsdsl.results.layout import Grid, format_value, lay_out, shown_positions
+from rmsdsl.results.layout import Grid, aligned, format_value, lay_out, shown_positions
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import Values
 from rmsdsl.results.wording import describe_status
@@ -99,15 +99,7 @@ def _grid_lines(grid: Grid) -> list[str]:
 
 
 def _aligned(rows: Sequence[Sequence[str]], labels: int) -> list[str]:
-    """The first `labels` columns to the left, and the others to the right."""
-    columns = []
-    for position, cells in enumerate(zip(*rows, strict=True)):
-        texts = list(map(printable, cells))
-        lengths = list(map(cell_len, texts))
-        width = max(lengths)
-        pads = (" " * (width - length) for length in lengths)
-        columns.append([t + p if position < labels else p + t for t, p in zip(texts, pads, strict=True)])
-    return ["  " + "  ".join(row) for row in zip(*columns, strict=True)]
+    return [f"  {line}" for line in aligned(rows, range(labels))]
 
 
 def _cut(omitted: int) -> Iterator[str]:

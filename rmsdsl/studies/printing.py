@@ -8,11 +8,10 @@ from typing import Any
 
 import click
 import polars as pl
-from rich.cells import cell_len
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import plural, printable
-from rmsdsl.results.layout import format_value
+from rmsdsl.results.layout import aligned, format_value
 from rmsdsl.studies.fronts import Front, FrontPoint
 from rmsdsl.studies.running import Answer
 from rmsdsl.studies.sweeps import Scenario, Sweep
@@ -132,14 +131,9 @@ def _effort(study: Front | Sweep, noun: str) -> str:
 
 def _table(frame: pl.DataFrame, precise: int, marks: Sequence[str] = ()) -> Iterator[str]:
     """The first `precise` columns show ten digits, and the others six."""
-    columns = []
-    for position, series in enumerate(frame):
-        texts = [printable(text) for text in (series.name, *(_cell(v, position < precise) for v in series))]
-        width = max(map(cell_len, texts))
-        pads = [" " * (width - cell_len(text)) for text in texts]
-        is_text = series.dtype == pl.String
-        columns.append([t + pad if is_text else pad + t for t, pad in zip(texts, pads, strict=True)])
-    heading, *lines = ("  ".join(row) for row in zip(*columns, strict=True))
+    rows = ([_cell(value, k < precise) for k, value in enumerate(row)] for row in frame.iter_rows())
+    texts = [k for k, dtype in enumerate(frame.dtypes) if dtype == pl.String]
+    heading, *lines = aligned([frame.columns, *rows], texts)
     yield click.style(heading.rstrip(), bold=True)
     for line, mark in zip(lines, marks or [""] * len(lines), strict=True):
         yield f"{line}  {click.style(printable(mark), fg='yellow')}" if mark else line.rstrip()
