@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError
+from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.studies.fronts.grain import Grain
 from rmsdsl.studies.fronts.method import Found, Request
 from rmsdsl.studies.fronts.scan import Grid, Scan, Steps
@@ -67,8 +67,7 @@ def _between_anchors(
     with Runner(job, request.running) as runner:
         answers = runner.answer_all([Subproblem("anchor", 0), Subproblem("anchor", 1)], share)
         for answer in answers:
-            if answer.status == "error":
-                raise ModelError(*answer.diagnostics)
+            answer.raise_mistake()
         if conflict := all(answer.ok for answer in answers) and _conflict(job, answers):
             answers += scan(job, answers).run(runner, lambda done: runner.advance(share + (1 - share) * done))
     diagnostics = prepared.grounded.diagnostics + runner.diagnostics

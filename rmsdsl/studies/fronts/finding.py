@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, Span, error, plural
+from rmsdsl.dsl.diagnostics import Diagnostic, Span, error, plural, without_rewrite_notes
 from rmsdsl.model import Model
 from rmsdsl.solvers import Options
 from rmsdsl.studies.fronts.choosing import RULES, minimized, non_dominated, normalized
@@ -85,7 +85,7 @@ def pareto(
         pool=found.pool,
         solved=found.solved,
         reused=found.reused,
-        diagnostics=tuple(d for d in dict.fromkeys(diagnostics) if not d.code.startswith("N3")),
+        diagnostics=without_rewrite_notes(dict.fromkeys(diagnostics)),
         _problem=model._problem,
     )
 

@@ -70,7 +70,7 @@ def _fractional(numbers: Floats) -> Flags:
 
 def _whole_columns(matrix: Matrix) -> Flags:
     """For each column and each nonlinear term, whether it takes only whole values."""
-    whole = np.concatenate([matrix.integer, np.zeros(sum(map(len, matrix.nonlinear)), dtype=bool)])
+    whole = np.concatenate([matrix.integer, np.zeros(matrix.term_count, dtype=bool)])
 
     def is_whole(argument: Affine) -> bool:
         rows = argument.rows

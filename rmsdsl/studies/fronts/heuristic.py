@@ -6,7 +6,7 @@ import math
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Floats
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, error, plural
+from rmsdsl.dsl.diagnostics import Diagnostic, error, plural
 from rmsdsl.problem import Grounded
 from rmsdsl.solvers import Outcome
 from rmsdsl.studies.fronts.front import Pool
@@ -36,8 +36,7 @@ def iterated_local_search(request: Request) -> Found:
         starts = [Start(tuple(prepared.layout.line_of(point).tolist())) for point in points]
         answers = runner.answer_all(starts, 1 - _POOL_SHARE, after=_POOL_SHARE)
     for answer in answers:
-        if answer.status == "error":
-            raise ModelError(*answer.diagnostics)
+        answer.raise_mistake()
     diagnostics = grounded.diagnostics + runner.diagnostics + outcomes[-1].diagnostics
     if not answers:
         return Found(grounded, [Answer(outcomes[-1].status)], _GRAINS, False, 0, 0, diagnostics)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from rmsdsl.dsl.cells import Floats, Ints
-from rmsdsl.dsl.matrix import Goal, Matrix, Rows
+from rmsdsl.dsl.matrix import Goal, Matrix
 from rmsdsl.studies.fronts.grain import Grain
 
 # A solver takes 1e-6 for zero, so a coefficient of a million units may hide a whole unit; one of a
@@ -25,10 +24,6 @@ def blend(first: Goal, first_weight: float, second: Goal, second_weight: float) 
     return Goal(first.name, False, columns[kept], values[kept], constant)
 
 
-def scaled(goal: Goal, factor: float) -> Goal:
-    return replace(goal, values=goal.values * factor, constant=goal.constant * factor)
-
-
 def largest(goal: Goal) -> float:
     return float(np.abs(goal.values).max(initial=0))
 
@@ -41,7 +36,7 @@ def visible_scale(goal: Goal, grain: Grain) -> float:
 
 def with_plain_limit(matrix: Matrix, goal: Goal, grain: Grain, limit: float) -> Matrix:
     factor = visible_scale(goal, grain)
-    return matrix.with_limit(scaled(goal, factor), upper=limit * factor)
+    return matrix.with_limit(goal.scaled(factor), upper=limit * factor)
 
 
 def with_exact_limit(
@@ -68,12 +63,8 @@ def with_exact_limit(
             start = np.append(start, math.ceil((_row(terms).at(matrix.completed(start)) - digit) / _BASE))
         carry, digits = matrix.column_count, higher
         columns, terms = _shifted(columns, carry), {k + (k >= carry): v for k, v in terms.items()}
-        matrix = _with_integer_column(matrix).with_limit(_row({**terms, carry: -_BASE}), upper=digit + 0.5)
-
-
-def with_integers_fixed(matrix: Matrix, point: Floats) -> Matrix:
-    lower, upper = (np.where(matrix.integer, point, bound) for bound in (matrix.lower, matrix.upper))
-    return replace(matrix, lower=lower, upper=upper, integer=np.zeros_like(matrix.integer))
+        matrix = matrix.with_columns(np.array([-np.inf]), np.array([np.inf]), np.array([True]))
+        matrix = matrix.with_limit(_row({**terms, carry: -_BASE}), upper=digit + 0.5)
 
 
 def _row(terms: dict[int, float]) -> Goal:
@@ -84,28 +75,3 @@ def _row(terms: dict[int, float]) -> Goal:
 
 def _shifted(columns: Ints, new: int) -> Ints:
     return np.where(columns >= new, columns + 1, columns)
-
-
-def _with_integer_column(matrix: Matrix) -> Matrix:
-    """Nonlinear terms are numbered after the columns, so they all move up by one."""
-    new = matrix.column_count
-
-    def moved(rows: Rows) -> Rows:
-        return replace(rows, columns=_shifted(rows.columns, new))
-
-    return replace(
-        matrix,
-        lower=np.append(matrix.lower, -np.inf),
-        upper=np.append(matrix.upper, np.inf),
-        integer=np.append(matrix.integer, True),
-        rows=moved(matrix.rows),
-        goals=tuple(replace(goal, columns=_shifted(goal.columns, new)) for goal in matrix.goals),
-        nonlinear=tuple(
-            replace(
-                run,
-                start=run.start + 1,
-                arguments=tuple(replace(argument, rows=moved(argument.rows)) for argument in run.arguments),
-            )
-            for run in matrix.nonlinear
-        ),
-    )

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Protocol
 
-from rmsdsl.dsl.diagnostics import ModelError
 from rmsdsl.studies.fronts.grain import Grain
 from rmsdsl.studies.fronts.subproblems import FrontJob, Subproblem
 from rmsdsl.studies.running import Answer, Runner
@@ -95,8 +94,7 @@ class Scan:
                 runner.reused += 1
         on_answer(self._share())
         for _, answer in runner.answers(self._choose):
-            if answer.status == "error":
-                raise ModelError(*answer.diagnostics)
+            answer.raise_mistake()
             self._add(answer)
             on_answer(self._share())
         return self.answers

@@ -79,7 +79,7 @@ class FrontJob(Job[Subproblem]):
             # objective, and the last solve for each point presses it down onto it.
             grounded = self.problem.ground(self.objectives)
             goals = tuple(
-                replace(limits.scaled(goal, -1.0), maximize=False) if goal.maximize else goal
+                replace(goal.scaled(-1.0), maximize=False) if goal.maximize else goal
                 for goal in grounded.matrix.goals
             )
             matrix = with_implied_integers(replace(grounded.matrix, goals=goals))
@@ -139,7 +139,7 @@ class _Solving:
         # This row need not be exact, and large numbers in it would only upset the solver.
         shrink = 1 / max(min(limits.largest(across), size), 1)
         limit = (question.position * size + offset) * shrink
-        matrix = self.matrix.with_limit(limits.scaled(across, shrink), upper=limit)
+        matrix = self.matrix.with_limit(across.scaled(shrink), upper=limit)
         best = self._solve(replace(matrix, goals=(self._visible(1),)), question.start)
         self.outcomes.append(best)
         if best.point is None:
@@ -214,7 +214,7 @@ class _Solving:
         has_units = all(grain.unit for grain in self.prepared.grains)
         if outcome.point is None or has_units or matrix.problem_class != "MILP":
             return outcome
-        clean = solve_once(limits.with_integers_fixed(matrix, outcome.point), self.options)
+        clean = solve_once(matrix.with_integers_fixed(outcome.point), self.options)
         return replace(outcome, point=clean.point) if clean.status == "optimal" else outcome
 
     def _require_isolated(self, which: int, point: Floats, value: float) -> None:
@@ -222,14 +222,14 @@ class _Solving:
         grain = self.prepared.grains[which]
         if grain.unit or self.matrix.integer.all():
             return
-        fixed = limits.with_integers_fixed(self.matrix, point)
+        fixed = self.matrix.with_integers_fixed(point)
         lowest = solve_once(replace(fixed, goals=(self._visible(which),)), self.options).point
         if lowest is not None and self._goals_at(lowest)[which] < value - 10 * grain.step(value):
             raise continuous_front(self.job.objectives[which])
 
     def _visible(self, which: int) -> Goal:
         goal = self.matrix.goals[which]
-        return limits.scaled(goal, limits.visible_scale(goal, self.prepared.grains[which]))
+        return goal.scaled(limits.visible_scale(goal, self.prepared.grains[which]))
 
     def _goals_at(self, point: Floats) -> Pair:
         full = self.matrix.completed(point)

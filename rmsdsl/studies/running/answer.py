@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from rmsdsl.dsl.cells import Atom, Floats, show_entry
-from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span
+from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span
 from rmsdsl.problem import Grounded
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.solving import solution_of
@@ -75,6 +75,10 @@ class Answer:
     @property
     def ok(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+    def raise_mistake(self) -> None:
+        if self.status == "error":
+            raise ModelError(*self.diagnostics)
 
     def values(self) -> dict[str, Any]:
         """As in `rmsdsl solve --json`, without the variables that are zero."""

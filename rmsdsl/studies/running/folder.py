@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, error
+from rmsdsl.dsl.diagnostics import Diagnostic, Span, error
 from rmsdsl.dsl.files import write_text
 from rmsdsl.studies.running.answer import Answer
 from rmsdsl.studies.running.job import Job, digest
@@ -29,7 +29,7 @@ class Folder:
             if any(root.glob("*/study.json")):
                 message = "the results in this folder are of another model, other data or other options"
                 hint = "they are kept, and this study starts anew beside them"
-                self.diagnostics.append(Diagnostic("N620", message, Span(Source(str(root))), hint))
+                self.diagnostics.append(Diagnostic("N620", message, Span.of_file(root), hint))
             about = {"title": job.problem.definition.title, **job.identity}
             write_text(description, json.dumps(about, ensure_ascii=False, indent=1) + "\n")
 
@@ -56,7 +56,7 @@ class Folder:
         except (OSError, ValueError, KeyError, TypeError):
             pass
         message = "this result is damaged, and is not used"
-        self.diagnostics.append(Diagnostic("W621", message, Span(Source(str(path)))))
+        self.diagnostics.append(Diagnostic("W621", message, Span.of_file(path)))
         return None
 
 
@@ -69,7 +69,7 @@ def _claim(root: Path) -> None:
         found = json.loads(marker.read_text("utf-8"))["format"]
     except (OSError, ValueError, KeyError, TypeError):
         message = "this file does not say which format the results folder has"
-        raise error("E622", message, Span(Source(str(marker))), "give another folder") from None
+        raise error("E622", message, Span.of_file(marker), "give another folder") from None
     if found != FORMAT:
         message = f"the results folder has format {found}, and this release reads format {FORMAT}"
-        raise error("E622", message, Span(Source(str(marker))), "upgrade rmsdsl, or give another folder")
+        raise error("E622", message, Span.of_file(marker), "upgrade rmsdsl, or give another folder")

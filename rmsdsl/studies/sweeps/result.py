@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from rmsdsl.dsl.cells import Atom
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, plural
+from rmsdsl.dsl.diagnostics import Diagnostic, plural
 from rmsdsl.problem import Problem
 from rmsdsl.results.solution import Solution
 from rmsdsl.results.values import json_atom
@@ -81,8 +81,7 @@ class Scenario:
     @cached_property
     def solution(self) -> Solution:
         """All variables and named expressions. Raises `ModelError` if the status is `error`."""
-        if self.status == "error":
-            raise ModelError(*self.diagnostics)
+        self._answer.raise_mistake()
         problem, case, objective = self._origin
         return self._answer.solution_in(case.applied_to(problem).ground_for(objective))
 
