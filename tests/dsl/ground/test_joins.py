@@ -110,7 +110,8 @@ def test_a_sum_over_data_is_computed_once_for_the_indices_it_depends_on():
 
 
 def test_a_sparse_filter_still_finds_a_subscript_outside_the_domain():
-    text = "set N = 1..2100 param d[i in N, j in N] default 0 let v = sum(1 for i in N, j in N if d[i, j + 1] > 0)"
+    text = "set N = 1..2100 param d[i in N, j in N] default 0"
+    text += " let v = sum(1 for i in N, j in N if d[i, j + 1] > 0)"
     assert [found.code for found in errors_of(text)] == ["E102"]
 
 
