@@ -1,6 +1,5 @@
 """The indexed-set IR: a checked model with no data in it. Use it as `from rmsdsl.dsl import ir`."""
 
-from rmsdsl.dsl.ir.building import as_member, indicator, indices_of
 from rmsdsl.dsl.ir.expressions import (
     Add,
     Aggregate,
@@ -29,9 +28,12 @@ from rmsdsl.dsl.ir.expressions import (
     Text,
     Tuple,
     VarRef,
+    as_member,
     components,
     conjuncts,
     dimension,
+    indicator,
+    indices_of,
 )
 from rmsdsl.dsl.ir.rewrite import fresh_name, substitute
 from rmsdsl.dsl.ir.statements import (
