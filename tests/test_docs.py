@@ -54,6 +54,9 @@ def test_code_blocks(page, tmp_path, monkeypatch):
             exec(compile(block, page.name, "exec"), names)
         elif language == "console":
             run_console(block)
+        elif excerpted := re.search(r'from="([^"]+)"', options):
+            whole = Path(excerpted[1]).read_text("utf-8")
+            assert [part for part in block.split("...\n") if part not in whole] == []
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
