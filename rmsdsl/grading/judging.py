@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 
 from rmsdsl.dsl import ir
-from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error, plural
+from rmsdsl.dsl.diagnostics import NO_DATA, Diagnostic, ModelError, Source, Span, collecting, error, plural
 from rmsdsl.dsl.matrix import Goal, Matrix
 from rmsdsl.grading.comparing import Containment, regions, solve, without_quotients
 from rmsdsl.grading.confinement import with_data
@@ -40,7 +40,7 @@ def judge(reference: Reference, source: Source) -> Mark:
             matrix = with_data(model, reference.model, case.dataset).ground(objectives).matrix
             verdicts[case.name] = _verdict(case, without_quotients(matrix), reference.variables, feedback)
         except ModelError as failure:
-            errors = tuple(found for found in failure.diagnostics if found.is_error)
+            errors = tuple(_for_a_student(found) for found in failure.diagnostics if found.is_error)
             verdicts[case.name] = _Verdict(errors)
             # The grounder words a lack of memory itself, and names the statement.
             ran_out = any(found.code == "E120" and "memory" in found.message for found in errors)
@@ -49,6 +49,13 @@ def judge(reference: Reference, source: Source) -> Mark:
     if any(faults.values()):
         return Mark.of(source.name, status, faults)
     return Mark.of(source.name, "passed", faults, all(verdict.exhaustive for verdict in verdicts.values()))
+
+
+def _for_a_student(found: Diagnostic) -> Diagnostic:
+    """The usual advice on missing data, to write it in or add a file, would fail the submission."""
+    if found.code != NO_DATA:
+        return found
+    return replace(found, help="grading gives only the data that the task names, under just those names")
 
 
 def _require_declarations(model: ir.Model, reference: Reference) -> None:

@@ -173,6 +173,11 @@ WRONG = {
         "E720",
     ),
     "entries left out": (JOBS, TRAINED_ONLY.replace("== 1}", "== 1 and cost[a, b] != 52}"), "E721"),
+    "a big-M that allows only two": (
+        PROJECTS,
+        edited(PROJECTS, AUDIT, "sum(choose[l] for l in Large) <= 1 + choose[audit]"),
+        "E721",
+    ),
     "a big-M that is too small": (
         PROJECTS,
         edited(PROJECTS, AUDIT, "sum(choose[l] for l in Large) <= 1 + 0.5 * choose[audit]"),
@@ -254,6 +259,12 @@ def test_a_cut_is_shown_at_its_line():
     (fault,) = judged(name, text).feedback
     assert fault.message.startswith("`hole` rules out")
     assert fault.line == text.count("\n") + 1
+
+
+def test_renamed_data_is_not_told_to_bring_its_own_values():
+    (fault,) = judged(MIX, solution(MIX).replace("demand", "sales")).feedback
+    assert fault.code == "E100"
+    assert fault.help == "grading gives only the data that the task names, under just those names"
 
 
 def test_a_number_written_in_passes_only_its_own_data_set():
