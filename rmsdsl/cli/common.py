@@ -200,6 +200,16 @@ def show_copied(files: Iterable[Path], as_json: bool) -> None:
         click.echo("\n".join(f"wrote {path}" for path in files))
 
 
+def write_output(path: Path | None, write: Callable[[Path], object], has_content: bool = True) -> None:
+    """Writes a result, if it was asked for, and says so on standard error."""
+    if path and has_content:
+        write(path)
+        click.echo(f"wrote {path}", err=True)
+    elif path:
+        # A file from an earlier run is worth more than one that holds only a status.
+        click.echo(f"{path} is not written, as there is no solution", err=True)
+
+
 def print_json(document: Any) -> None:
     """JSON has no infinity or NaN, so `document` must hold null in their place."""
     click.echo(json.dumps(document, allow_nan=False))

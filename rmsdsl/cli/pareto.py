@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rmsdsl.cli.common import NO_SOLUTION, Inputs, model_inputs, print_json, show_warnings
+from rmsdsl.cli.common import NO_SOLUTION, Inputs, model_inputs, print_json, show_warnings, write_output
 from rmsdsl.cli.studying import require_usable, study_options, studying
 
 
@@ -62,12 +62,9 @@ def command(
     # The table comes first, so that a file that cannot be written does not cost the result.
     if not as_json:
         click.echo("\n".join(front_lines(front, show)))
-    if output and front.ok:
-        write_csv(front.to_frame(show or None), output)
-    if plot and front.ok:
-        front.plot(plot)
-    if report:
-        front.report(report, show or None)
+    write_output(output, lambda path: write_csv(front.to_frame(show or None), path), front.ok)
+    write_output(plot, front.plot, front.ok)
+    write_output(report, lambda path: front.report(path, show or None))
     if as_json:
         print_json(front.to_dict())
     sys.exit(0 if front.ok else NO_SOLUTION)

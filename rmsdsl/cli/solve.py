@@ -24,6 +24,7 @@ from rmsdsl.cli.common import (
     report_option,
     show_warnings,
     solver_option,
+    write_output,
 )
 
 if TYPE_CHECKING:
@@ -104,15 +105,8 @@ def command(
     if not as_json:
         _print(solution, show_all)
     for path in outputs:
-        # A file from an earlier run is worth more than one that holds only a status.
-        if solution.ok or solution.violations:
-            solution.export(path)
-            click.echo(f"wrote {path}", err=True)
-        else:
-            click.echo(f"{path} is not written, as there is no solution", err=True)
-    if report:
-        solution.report(report)
-        click.echo(f"wrote {report}", err=True)
+        write_output(path, solution.export, solution.ok or bool(solution.violations))
+    write_output(report, solution.report)
     if as_json:
         print_json(solution.to_dict())
     sys.exit(0 if solution.ok else NO_SOLUTION)

@@ -17,6 +17,7 @@ from rmsdsl.cli.common import (
     objective_option,
     print_json,
     show_warnings,
+    write_output,
 )
 from rmsdsl.cli.studying import require_usable, study_options, studying
 
@@ -73,14 +74,10 @@ def command(
     show_warnings([*result.diagnostics, *result._messages[:_MOST_MESSAGES]])
     if not as_json:
         click.echo("\n".join(sweep_lines(result, show)))
-    if output:
-        write_csv(result.to_frame(show or None), output)
-    if group_output:
-        write_csv(result.groups_frame(), group_output)
-    if plot:
-        result.plot(plot)
-    if report:
-        result.report(report, show or None)
+    write_output(output, lambda path: write_csv(result.to_frame(show or None), path))
+    write_output(group_output, lambda path: write_csv(result.groups_frame(), path))
+    write_output(plot, result.plot)
+    write_output(report, lambda path: result.report(path, show or None))
     if as_json:
         print_json(result.to_dict())
     if not any(row.ok for row in result.scenarios):

@@ -82,7 +82,7 @@ def draw_sweep(sweep: Sweep, axes: Axes) -> None:
         shown = [(printable(format_value(x)), scenario) for x, scenario in shown]
         axes.tick_params("x", labelrotation=45 if len({x for x, _ in shown}) > 6 else 0)
     elif all(isinstance(x, int) for x, _ in shown):
-        axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, min_n_ticks=1))
     if sweep.group_by is not None:
         _draw_groups(axes, shown)
     elif label in sweep.varied:

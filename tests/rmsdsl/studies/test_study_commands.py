@@ -37,6 +37,14 @@ def test_pareto_prints_and_writes_the_front(plan, tmp_path):
     assert (tmp_path / "f.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_study_says_which_files_it_wrote_and_which_are_stale(plan, tmp_path):
+    assert "wrote f.csv" in plan("pareto", "--points", 2, "-o", "f.csv").stderr
+    earlier = (tmp_path / "f.csv").read_text()
+    assert "f.csv is not written" in plan("pareto", "--set", "least=99", "-o", "f.csv").stderr
+    assert (tmp_path / "f.csv").read_text() == earlier
+    assert "wrote s.csv" in plan("sweep", "--vary", "capacity=2", "-o", "s.csv").stderr
+
+
 def test_pareto_as_json(plan):
     document = json.loads(plan("pareto", "--points", 3, "--set", "capacity=4", "--json").stdout)
     assert document["objectives"] == ["profit", "effort"]
@@ -98,6 +106,11 @@ def test_the_time_left_counts_only_what_this_run_has_solved(monkeypatch, capsys)
     bar.advance(0.6, solved=3)
     bar.show(waiting=False)
     assert "60%: 3 solved in 0:01:00, about 0:04:00 left" in capsys.readouterr().err
+
+
+def test_a_single_whole_value_gets_no_fractions_beside_it():
+    texts = texts_of(sweep(rmsdsl.loads(PLAN), {"capacity": [7]}, jobs=1).to_svg())
+    assert "7" in texts and not any(text.startswith("6.") for text in texts)
 
 
 def test_a_plot_does_not_follow_the_users_own_settings():
