@@ -175,7 +175,8 @@ def _numbered_rows(section: Sequence[_Line], noun: str, count: Rows, value: str,
         key = _number(first, line, f"a {noun}")
         if key in rows or not (1 <= key <= size and key.is_integer()):
             cause = "is listed twice" if key in rows else f"is not one of 1..{size}"
-            hint = f"their number is given {count.span.seen_from(line.span)}"
+            counted = f"their number is given {count.span.seen_from(line.span)}"
+            hint = f"give each {noun} one line" if key in rows else counted
             raise error("E252", f"{noun} {first[:40]} {cause}", line.span, hint)
         rows[key] = (key, *(_number(text, line, f"a {value}") for text in values))
     if len(rows) < size:

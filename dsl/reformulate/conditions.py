@@ -8,7 +8,6 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import ModelError, error
 from rmsdsl.dsl.reformulate.algebra import choose, compare, complement, joined, number, opposite, product
 from rmsdsl.dsl.reformulate.facts import Facts
-from rmsdsl.dsl.reformulate.linearity import variable_parts
 
 
 def split(condition: ir.Expr) -> tuple[list[ir.Expr], list[ir.Expr]]:
@@ -94,11 +93,11 @@ def _comparison(facts: Facts, condition: ir.Compare) -> ir.Expr:
 
 
 def _not_on_a_binary(condition: ir.Expr) -> ModelError:
-    name = next(part.name for part in variable_parts(condition) if isinstance(part, ir.VarRef))
     message = (
         f"a condition can test only a binary variable against data, and `{condition.span.text}` does not"
     )
-    hint = (
-        f"let a new binary `b` tell the cases apart: `b == 1 => {name} >= ...` and `b == 0 => {name} <= ...`"
-    )
+    sides = (condition.left, condition.right) if isinstance(condition, ir.Compare) else (condition,)
+    tested = next(side for side in sides if side.has_variables).span.text
+    cases = f"`b == 1 => {tested} >= ...` and `b == 0 => {tested} <= ...`"
+    hint = f"let a new binary `b` tell the cases apart: {cases}"
     return error("E302", message, condition.span, hint)

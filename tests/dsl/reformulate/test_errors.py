@@ -85,6 +85,12 @@ def test_other_refusals(statements, code, term):
     assert [(found.code, found.span.text) for found in errors_of(HEADER + statements)] == [(code, term)]
 
 
+@pytest.mark.parametrize("tested", ["x", "v[1]", "sum(y[i] for i)"])
+def test_the_advice_on_a_condition_names_what_it_tests(tested):
+    (found,) = errors_of(HEADER + f"constraint r: {tested} >= 2 => k <= 1")
+    assert f"`b == 1 => {tested} >= ...` and `b == 0 => {tested} <= ...`" in found.help
+
+
 def test_each_statement_reports_its_own_mistake():
     found = errors_of(HEADER + "minimize o: a * big\nconstraint r: x >= 0 => k <= 1")
     assert [each.code for each in found] == ["E301", "E302"]
