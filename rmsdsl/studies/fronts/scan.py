@@ -59,7 +59,11 @@ class Steps:
 
     def highest(self, low: float, high: float) -> float | None:
         step = self.grain.step(high)
-        position = high - step / 2 if self.grain.exact else high - step
+        position = high - step
+        if self.grain.exact:
+            # Always halfway between two values, also where `high` is itself the position of a solve.
+            halves = round(2 * (high - self.bottom) / step)
+            position = self.bottom + (halves // 2 - 0.5) * step
         return position if position > max(low + step / 4, self.bottom + step * 0.75) else None
 
     def middle(self, low: float, high: float) -> float | None:

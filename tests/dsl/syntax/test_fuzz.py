@@ -94,10 +94,12 @@ def mutated(text, chance):
     solid = [n for n, piece in enumerate(pieces) if piece.strip()]
     for _ in range(chance.choice([1, 1, 1, 2, 3, 8])):
         at, other = chance.choice(solid), pieces[chance.choice(solid)]
-        alike = [piece for piece in pieces if piece.strip() and piece.isalnum() == pieces[at].isalnum()]
+        alike = [piece for piece in pieces if piece.strip() and piece.isalnum() == pieces[at].isalnum()] or [
+            ""
+        ]
         word, blank = chance.choice(WORDS), chance.choice(["", " "])
         edits = ["", word, other, word + blank + pieces[at], pieces[at] + blank + word, chance.choice(alike)]
-        pieces[at] = chance.choice([*edits, chance.choice(alike or [""]), chance.choice(alike)])
+        pieces[at] = chance.choice([*edits, chance.choice(alike), chance.choice(alike)])
     return "".join(pieces[: chance.choice([None] * 9 + [chance.choice(solid)])])
 
 
