@@ -15,6 +15,16 @@ from rmsdsl.dsl.matrix import Block, Goal, Matrix
 
 _DROPPED = 1e-9
 _REFUSED = 1e15
+_ODD_BOUNDS = {
+    "W112": (
+        SOLVER_INFINITY,
+        np.inf,
+        "which solvers take for infinite",
+        "write `inf` if there is no limit, or else change the units",
+    ),
+    # Anything smaller is a rounding error, and meant as 0.
+    "W113": (1e-12, 1e-6, "which solvers cannot tell from 0", "change the units"),
+}
 
 
 def numeric_warnings(matrix: Matrix, objectives: Iterable[ir.Objective] = ()) -> tuple[Diagnostic, ...]:
@@ -56,16 +66,17 @@ def _coefficients(matrix: Matrix, block: Block[ir.Constraint]) -> Iterator[Diagn
 
 
 def _bounds(block: Block[Any], lower: Floats, upper: Floats) -> Iterator[Diagnostic]:
+    found: dict[str, Diagnostic] = {}
     for bounds in (lower[block.start : block.stop], upper[block.start : block.stop]):
-        if (marked := (np.abs(bounds) >= SOLVER_INFINITY) & np.isfinite(bounds)).any():
-            first = int(marked.argmax())
-            label = block.label(block.start + first)
-            message = (
-                f"{label} has the bound {bounds[first]:g}, which solvers take for infinite{_more(marked)}"
-            )
-            hint = "write `inf` if there is no limit, or else change the units"
-            yield Diagnostic("W112", message, block.declaration.name_span, hint)
-            return
+        sizes = np.abs(bounds)
+        for code, (least, most, fault, hint) in _ODD_BOUNDS.items():
+            if (marked := (least <= sizes) & (sizes < most)).any():
+                first = int(marked.argmax())
+                message = f"{block.label(block.start + first)} has the bound {bounds[first]:g}, {fault}"
+                found.setdefault(
+                    code, Diagnostic(code, message + _more(marked), block.declaration.name_span, hint)
+                )
+    yield from found.values()
 
 
 def _costs(matrix: Matrix, goal: Goal, place: Span | None) -> Iterator[Diagnostic]:

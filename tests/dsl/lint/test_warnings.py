@@ -58,6 +58,7 @@ def test_shipped_models_leave_nothing_unused_or_misread(path):
         ("constraint c[i]: (i - 1) * (i - 2) * -1e15 * v[i] <= 1", "W111", "of v[3] in c[3] is -2e+15"),
         ("constraint c[i]: v[i] >= -10^(10 * i)", "W112", "c[2] has the bound -1e+20"),
         ("var w[i] <= 10^(7 * i)  let all = sum(w[i] for i)", "W112", "w[3] has the bound 1e+21"),
+        ("constraint c[i]: v[i] >= 10^(-4 * i + 1)", "W113", "c[2] has the bound 1e-07"),
         ("maximize y: 1e20 * v[2]", "W111", "of v[2] in y is 1e+20"),
         ("constraint c: 1e-12 * sqrt(x) <= 1", "W110", "of a nonlinear term in c"),
     ],
