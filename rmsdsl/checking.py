@@ -13,7 +13,7 @@ from rmsdsl.dsl.lint import unused_declarations
 from rmsdsl.dsl.resolve import Resolution, read_model_file, resolve
 from rmsdsl.dsl.resolve.ordering import capped, in_reading_order
 from rmsdsl.dsl.syntax import Syntax
-from rmsdsl.problem import Problem
+from rmsdsl.problem import Problem, split_files
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,7 @@ def check(problem: Problem) -> Check:
 
 def check_files(path: Path, data: Sequence[Path], settings: Iterable[str], max_size: int) -> Check:
     """As `check`, but a statement with a mistake hides no fault of the sound ones or of their data."""
-    model_files = [file for file in data if file.suffix.lower() == ".rms"]
-    data_files = [file for file in data if file not in model_files]
+    model_files, data_files = split_files(data)
     try:
         resolution = resolve(read_model_file(path, None), model_files)
     except ModelError as failure:

@@ -18,6 +18,12 @@ from rmsdsl.dsl.reformulate import reformulate
 from rmsdsl.dsl.resolve import load_model, resolve_setting
 
 
+def split_files(paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """The `.rms` files, which are read as part of the model, and those for the data readers."""
+    model_files = [path for path in paths if path.suffix.lower() == ".rms"]
+    return model_files, [path for path in paths if path not in model_files]
+
+
 @dataclass(frozen=True)
 class Grounded:
     """`instance.model` is the reformulated model. `diagnostics` are all warnings and notes up to here."""
@@ -38,9 +44,8 @@ class Problem:
 
     @staticmethod
     def read(source: Source, data_files: Sequence[Path] = (), max_size: int = MAX_SIZE) -> Problem:
-        model_files = [path for path in data_files if path.suffix.lower() == ".rms"]
-        definition = load_model(source, model_files)
-        return Problem.of(definition, [path for path in data_files if path not in model_files], max_size)
+        model_files, others = split_files(data_files)
+        return Problem.of(load_model(source, model_files), others, max_size)
 
     @staticmethod
     def of(definition: ir.Model, data_files: Sequence[Path] = (), max_size: int = MAX_SIZE) -> Problem:

@@ -14,7 +14,7 @@ from rmsdsl.dsl.resolve import load_model, read_model_file
 from rmsdsl.grading.comparing import solve
 from rmsdsl.grading.confinement import Confinement, with_data
 from rmsdsl.grading.exercise import DESCRIPTION, Exercise
-from rmsdsl.problem import Problem
+from rmsdsl.problem import Problem, split_files
 
 
 @dataclass(frozen=True)
@@ -77,13 +77,13 @@ def _dataset(model: ir.Model, files: Sequence[Path], confinement: Confinement) -
         is_solutions = asked_at is not None and asked_at.source is solution
         return (confinement.read if is_solutions else read_model_file)(path, asked_at)
 
-    model_files = [path for path in files if path.suffix.lower() == ".rms"]
+    model_files, others = split_files(files)
     loaded = load_model(solution, model_files, read)
     for statement in loaded.statements:
         if statement.span.source is not solution:
             raise _faulty("a data set may hold only data", statement.span, "move this into the solution")
     data = tuple(data for data in loaded.data if data.span.source is not solution)
-    return Problem.of(replace(model, data=data), [path for path in files if path not in model_files]).dataset
+    return Problem.of(replace(model, data=data), others).dataset
 
 
 def _case(name: str, model: ir.Model, dataset: Dataset) -> Case:
