@@ -20,11 +20,15 @@ from rmsdsl.solvers import Options, Outcome, Watch, solve_matrix
 
 
 def solve_grounded(
-    grounded: Grounded, options: Options, watch: Watch | None = None, start: Floats | None = None
+    grounded: Grounded,
+    options: Options,
+    watch: Watch | None = None,
+    start: Floats | None = None,
+    basis: bytes | None = None,
 ) -> tuple[SolveResult, Outcome]:
     """From `start` or else the model's own, and with the optimum checked against the objective as written."""
     start = _start(grounded) if start is None else start
-    outcome = solve_matrix(grounded.matrix, options, start, watch=watch, instance=grounded.instance)
+    outcome = solve_matrix(grounded.matrix, options, start, watch, grounded.instance, basis)
     return confirmed(solution_of(grounded, outcome), grounded, outcome), outcome
 
 

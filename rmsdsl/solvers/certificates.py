@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from rmsdsl.dsl.cells import Floats
@@ -10,13 +12,27 @@ from rmsdsl.dsl.tolerances import NOISE, same_objective
 from rmsdsl.solvers.outcome import Outcome
 
 
+@dataclass(frozen=True, eq=False)
+class DualBound:
+    """A bound on the objective, with the prices that prove it. Those are as if it were minimised."""
+
+    value: float
+    duals: Floats
+    reduced_costs: Floats
+
+
 def duals_prove(matrix: Matrix, outcome: Outcome) -> bool:
     """Whether the duals give a bound that meets the objective of an LP."""
-    if outcome.duals is None or outcome.objective is None or not matrix.objectives:
-        return False
+    proof = dual_bound(matrix, outcome.duals)
+    return bool(proof and outcome.objective is not None and same_objective(proof.value, outcome.objective))
+
+
+def dual_bound(matrix: Matrix, duals: Floats | None) -> DualBound | None:
+    if duals is None or not matrix.objectives:
+        return None
     objective, rows, n = matrix.objectives[0], matrix.rows, matrix.column_count
     sign = -1 if objective.maximize else 1
-    duals = sign * outcome.duals
+    duals = sign * duals
     # Any duals give a bound, once those that point to a missing limit are left out.
     limits = np.where(duals > 0, matrix.row_lower, matrix.row_upper)
     duals = np.where(np.isinf(limits), 0, duals)
@@ -26,7 +42,7 @@ def duals_prove(matrix: Matrix, outcome: Outcome) -> bool:
     is_left = np.abs(reduced) > NOISE * (np.abs(costs) + np.bincount(rows.columns, np.abs(paid), n))
     bounds = np.where(reduced > 0, matrix.lower, matrix.upper)
     bound = float(duals[duals != 0] @ limits[duals != 0] + reduced[is_left] @ bounds[is_left])
-    return same_objective(sign * bound + objective.constant, outcome.objective)
+    return DualBound(sign * bound + objective.constant, duals, np.where(is_left, reduced, 0))
 
 
 def is_ray(matrix: Matrix, rates: Floats) -> bool:

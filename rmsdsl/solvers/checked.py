@@ -14,6 +14,7 @@ from rmsdsl.dsl.cells import Flags, Floats
 from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.dsl.tolerances import crossed, same_objective
+from rmsdsl.solvers.acceptance import accepted, is_better, leans
 from rmsdsl.solvers.certificates import may_be_unbounded
 from rmsdsl.solvers.conditioning import is_risky
 from rmsdsl.solvers.domains import onto_edges
@@ -73,16 +74,21 @@ class CheckedSolver:
         limit = at_least if self.interrupted else request.options.time_limit
         if limit is not None:
             limit = max(limit - (time.monotonic() - self._began), at_least)
-        options = replace(request.options, time_limit=limit if limit != math.inf else None)
+        options = replace(
+            request.options,
+            time_limit=limit if limit != math.inf else None,
+            branch_first=request.options.branch_first and not (strict or self._is_risky),
+        )
         matrix, watch = _without_rounding_errors(matrix), request.watch
         scaled = equilibrated(matrix) if self.rescale or (strict and self._is_risky) else None
         if scaled:
             matrix, start, watch = scaled.matrix, scaled.point(start), None
         instance = request.instance if matrix is request.matrix else None
+        basis = None if strict else request.basis
         session = import_module(f"rmsdsl.solvers.{solver_named(str(options.solver)).package}.session")
         with stdout_on_stderr() if options.log else nullcontext():
             outcome: Outcome = session.solve(
-                Request(matrix, options, start, watch, strict, instance, request.presolve)
+                Request(matrix, options, start, watch, strict, instance, request.presolve, basis)
             )
         self.interrupted |= outcome.interrupted
         return scaled.outcome(outcome) if scaled else outcome
@@ -201,41 +207,6 @@ class CheckedSolver:
     def _faulty_rows(self, matrix: Matrix, point: Floats) -> Flags:
         broken = broken_rows(matrix, point)
         return broken if broken.any() or matrix.nonlinear else leaning_rows(matrix, point)
-
-
-def accepted(matrix: Matrix, claimed: Outcome) -> Outcome | None:
-    """The outcome with its point tidied and its objective worked out anew, if both stand the check."""
-    assert claimed.point is not None
-    if not np.isfinite(claimed.point).all():
-        return None
-    point, approximate = tidied(matrix, claimed.point), bool(matrix.nonlinear)
-    objective = matrix.objectives[0].at(matrix.completed(point)) if matrix.objectives else 0.0
-    if broken_rows(matrix, point).any() or not math.isfinite(objective):
-        return None
-    if claimed.status != "optimal" or not matrix.objectives:
-        return replace(claimed, point=point, objective=objective)
-    if claimed.objective is not None and not same_objective(claimed.objective, objective, approximate):
-        return None
-    is_closed = claimed.bound is not None and same_objective(claimed.bound, objective, approximate)
-    return replace(claimed, point=point, objective=objective, bound=objective if is_closed else claimed.bound)
-
-
-def leans(matrix: Matrix, outcome: Outcome) -> bool:
-    """Whether its point, though within the tolerance, owes its place to it."""
-    if outcome.point is None:
-        return False
-    if matrix.nonlinear:
-        fine = equilibrated(matrix)
-        return bool(broken_rows(fine.matrix, outcome.point / fine.units).any())
-    return bool(leaning_rows(matrix, outcome.point).any())
-
-
-def is_better(matrix: Matrix, one: Outcome, other: Outcome) -> bool:
-    """Both are checked points, so even a unit in a billion is a real difference."""
-    first, second = one.objective or 0, other.objective or 0
-    if not matrix.objectives or same_objective(first, second, bool(matrix.nonlinear), exact=True):
-        return False
-    return (first > second) == matrix.objectives[0].maximize
 
 
 def _leak(matrix: Matrix, faulty: Flags, shown: Outcome | None) -> Diagnostic:

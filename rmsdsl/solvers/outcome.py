@@ -25,7 +25,8 @@ class Options:
     """The user's choices for a solve. `solver` is a name in the registry; `gap` is relative.
 
     `solver_options` are the solver's own, by its names for them. With `log`, it writes to standard error.
-    To `trust_start` is to take a start for optimal, and spend no time on heuristics.
+    To `trust_start` is to take a start for optimal, and spend no time on heuristics. To `branch_first` is
+    to try a short search with no cuts before the solver's own, where the back end has one.
     """
 
     solver: str | None = None
@@ -36,6 +37,7 @@ class Options:
     solver_options: tuple[tuple[str, str], ...] = ()
     log: bool = False
     trust_start: bool = False
+    branch_first: bool = False
 
     def __post_init__(self) -> None:
         if self.solver is not None:
@@ -62,7 +64,8 @@ class Outcome:
     """A solver's answer. It has a `point` just if it is optimal or feasible, and a `bound` if one is proved.
 
     Only the optimum of an LP has `duals` (shadow prices), the change in the objective for each unit of a
-    row's active limit, and `reduced_costs`, the same for a column's bound.
+    row's active limit, and `reduced_costs`, the same for a column's bound. The `basis` is that of an LP,
+    or of the root of a search that branched first, in the back end's own form.
     """
 
     status: Status
@@ -76,6 +79,7 @@ class Outcome:
     seconds: float = 0.0
     solver: str = ""
     diagnostics: tuple[Diagnostic, ...] = ()
+    basis: bytes | None = None
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,8 @@ Watch = Callable[[Progress | str], None]
 class Request:
     """One run of a back end. `strict` asks for much tighter tolerances.
 
-    The `instance` comes only with the matrix as it was grounded.
+    The `instance` comes only with the matrix as it was grounded. The `basis` is that of a like matrix; an LP
+    gives its own back only if the request has one, which may be empty.
     A back end may answer `unbounded` for a model that it knows only to be unbounded or infeasible.
     """
 
@@ -106,6 +111,7 @@ class Request:
     strict: bool = False
     instance: Instance | None = None
     presolve: bool = True
+    basis: bytes | None = None
 
     @property
     def skips_heuristics(self) -> bool:

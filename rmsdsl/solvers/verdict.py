@@ -12,8 +12,9 @@ import numpy as np
 from rmsdsl.dsl.cells import Floats
 from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.dsl.matrix import Matrix
+from rmsdsl.solvers.acceptance import accepted, is_better, leans
 from rmsdsl.solvers.certificates import duals_prove, is_ray, may_be_unbounded
-from rmsdsl.solvers.checked import CheckedSolver, accepted, is_better, leans
+from rmsdsl.solvers.checked import CheckedSolver
 from rmsdsl.solvers.conditioning import WIDE, has_risky_row, is_risky
 from rmsdsl.solvers.domains import used_terms, with_domains_as_bounds
 from rmsdsl.solvers.outcome import Options, Outcome, Request, Watch
@@ -38,6 +39,7 @@ def solve_matrix(
     start: Floats | None = None,
     watch: Watch | None = None,
     instance: Instance | None = None,
+    basis: bytes | None = None,
 ) -> Outcome:
     """Optimise the first objective, or find any feasible point if there is none. `start` is a warm start.
 
@@ -52,6 +54,7 @@ def solve_matrix(
         start if solver.starts else None,
         (lambda progress: watch(scaled.progress(progress))) if watch else None,
         instance=instance if scaled.matrix is matrix else None,
+        basis=basis,
     )
     outcome = doubting(matrix, scaled.outcome(_Opinions(solver, request, watch).verdict()))
     require_finite_terms(matrix, outcome)

@@ -16,7 +16,7 @@ _LARGE = 1e5
 _SURE_UNITS = 1e9
 
 
-def minimizing(matrix: Matrix) -> tuple[Matrix, tuple[Resolution, ...]]:
+def minimizing(matrix: Matrix, finest: bool = True) -> tuple[Matrix, tuple[Resolution, ...]]:
     """The matrix with each maximised objective negated, and the resolution of each.
 
     One-sided reformulations will do, and need fewer bounds: an objective's row is then never below its
@@ -26,7 +26,7 @@ def minimizing(matrix: Matrix) -> tuple[Matrix, tuple[Resolution, ...]]:
         replace(row.scaled(-1.0), maximize=False) if row.maximize else row for row in matrix.objectives
     )
     matrix = with_implied_integers(replace(matrix, objectives=rows))
-    return matrix, tuple(resolution_of(row, matrix) for row in rows)
+    return matrix, tuple(resolution_of(row, matrix, finest) for row in rows)
 
 
 @dataclass
@@ -154,7 +154,7 @@ class Stages:
         matrix = replace(matrix, objectives=(replace(matrix.objectives[0], constant=0.0),))
         outcome = self.run(matrix, start)
         has_units = all(resolution.unit for resolution in self.resolutions)
-        if outcome.point is None or has_units or matrix.problem_class != "MILP":
+        if outcome.point is None or has_units or matrix.problem_class != "MILP" or matrix.integer.all():
             return outcome
         clean = self.run(matrix.with_integers_fixed(outcome.point), None)
         return replace(outcome, point=clean.point) if clean.status == "optimal" else outcome

@@ -12,6 +12,7 @@ from rmsdsl.dsl.cells import Flags, Floats, all_whole
 from rmsdsl.dsl.matrix import Affine, Matrix, ObjectiveRow
 
 _MOST_UNITS = 1e15
+_MODEST = 10
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,19 @@ class Resolution:
         )
 
 
-def resolution_of(objective: ObjectiveRow, matrix: Matrix) -> Resolution:
+def resolution_of(objective: ObjectiveRow, matrix: Matrix, finest: bool = True) -> Resolution:
+    """Unless the `finest` is wanted, an objective with no common divisor is told apart as a real one is."""
     if not len(objective.values):
         return Resolution(1.0, unit=1.0, exact=True)
     largest = float(np.abs(objective.values).max())
-    if not _whole_columns(matrix)[objective.columns].all():
-        # SCIP meets a nonlinear constraint only to a relative 1e-6.
-        return Resolution(
-            1e-5 * min(largest, 1.0), 1e-5 if matrix.nonlinear else 1e-8, offset=objective.constant
-        )
-    if unit := _common_divisor(objective.values):
-        return Resolution(unit, unit=unit, exact=True)
-    return Resolution(1e-9 * largest, 1e-13, unit=1e-12 * largest, offset=objective.constant)
+    if _whole_columns(matrix)[objective.columns].all():
+        if unit := _common_divisor(objective.values):
+            return Resolution(unit, unit=unit, exact=True)
+        # With larger coefficients, an integer that is off by 1e-6 would hide a real one's step.
+        if finest or largest > _MODEST:
+            return Resolution(1e-9 * largest, 1e-13, unit=1e-12 * largest, offset=objective.constant)
+    # SCIP meets a nonlinear constraint only to a relative 1e-6.
+    return Resolution(1e-5 * min(largest, 1.0), 1e-5 if matrix.nonlinear else 1e-8, offset=objective.constant)
 
 
 def with_implied_integers(matrix: Matrix) -> Matrix:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
@@ -14,13 +15,41 @@ from highspy import HighsModelStatus as State
 from rmsdsl.dsl.cells import Floats, Ints
 from rmsdsl.dsl.matrix import Matrix
 from rmsdsl.dsl.tolerances import ROUNDING
+from rmsdsl.solvers.acceptance import accepted
+from rmsdsl.solvers.highs.basis import basis_of, set_basis
+from rmsdsl.solvers.highs.branching import Tree
 from rmsdsl.solvers.outcome import Outcome, Progress, Request, failed, finite, wrong_option
 from rmsdsl.solvers.running import run_interruptibly
 
 _STOPPED = (State.kInterrupt, State.kIterationLimit, State.kSolutionLimit, State.kObjectiveTarget)
+_BRANCHING_SHARE_OF_TIME = 0.25
 
 
 def solve(request: Request) -> Outcome:
+    matrix, options = request.matrix, request.options
+    # HiGHS's own options are meant for its own search.
+    if not (options.branch_first and matrix.objectives and matrix.integer.any()) or options.solver_options:
+        return _solved(request)
+    began, short = time.monotonic(), _branched(request)
+    if short.interrupted or short.status in ("optimal", "infeasible"):
+        return short
+    if options.time_limit is not None:
+        options = replace(options, time_limit=max(options.time_limit - (time.monotonic() - began), 0))
+    start = request.start if short.point is None else short.point
+    return replace(_solved(replace(request, options=options, start=start)), basis=short.basis)
+
+
+def _branched(request: Request) -> Outcome:
+    matrix, options = request.matrix, request.options
+    limit = options.time_limit and options.time_limit * _BRANCHING_SHARE_OF_TIME
+    highs = loaded(replace(request, matrix=matrix.relaxed(), options=replace(options, time_limit=limit)))
+    incumbent = None if request.start is None else accepted(matrix, Outcome("feasible", request.start))
+    tree = Tree(highs, matrix, options.gap or 0, incumbent.point if incumbent else None)
+    interrupted = _run(highs, tree.search)
+    return replace(tree.outcome(), interrupted=interrupted)
+
+
+def _solved(request: Request) -> Outcome:
     matrix, highs = request.matrix, loaded(request)
     if request.start is not None and matrix.integer.any():
         highs.setSolution(matrix.column_count, np.arange(matrix.column_count, dtype=np.int32), request.start)
@@ -33,7 +62,9 @@ def solve(request: Request) -> Outcome:
         highs.cbMipInterrupt.subscribe(on_progress)
         highs.cbMipImprovingSolution.subscribe(on_progress)
     interrupted = _run(highs, highs.run)
-    return replace(_outcome(highs, matrix), interrupted=interrupted)
+    outcome = replace(_outcome(highs, matrix), interrupted=interrupted)
+    is_basis_wanted = request.basis is not None and outcome.duals is not None
+    return replace(outcome, basis=basis_of(highs)) if is_basis_wanted else outcome
 
 
 def iis_rows(request: Request) -> tuple[Ints, bool]:
@@ -95,6 +126,8 @@ def loaded(request: Request) -> highspy.Highs:
         rows.values,
         matrix.integer.astype(np.int32),
     )
+    if request.basis and not matrix.integer.any():
+        set_basis(highs, request.basis)
     return highs
 
 
@@ -115,6 +148,8 @@ def _configure(highs: highspy.Highs, request: Request) -> None:
         highs.setOptionValue("mip_heuristic_effort", 0.0)
         for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
             highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+        for detour in ("allow_restart", "allow_cut_separation_at_nodes", "find_analytic_centre"):
+            highs.setOptionValue(f"mip_{detour}", False)
     if not request.presolve:
         highs.setOptionValue("presolve", "off")
     for name, value in options.solver_options:

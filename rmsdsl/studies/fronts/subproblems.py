@@ -15,6 +15,7 @@ from rmsdsl.solve.multiobjective.lexicographic import Stages, minimizing
 from rmsdsl.solve.multiobjective.resolution import Resolution
 from rmsdsl.solve.solutions import solution_of
 from rmsdsl.solvers import Options, Outcome
+from rmsdsl.solvers.cores import CoreSolver
 from rmsdsl.studies.fronts.dominance import Vector, minimized
 from rmsdsl.studies.running import Answer, PreparedJob, solve_once
 
@@ -56,6 +57,7 @@ class Prepared:
     grounded: Grounded
     matrix: Matrix
     resolutions: tuple[Resolution, ...]
+    solver: CoreSolver
 
     def same(self, one: Vector, other: Vector) -> bool:
         return all(
@@ -76,7 +78,7 @@ class FrontJob(PreparedJob[Subproblem, Prepared]):
 
     def prepare(self) -> Prepared:
         grounded = self.problem.ground(self.objectives)
-        return Prepared(grounded, *minimizing(grounded.matrix))
+        return Prepared(grounded, *minimizing(grounded.matrix, finest=self.complete), CoreSolver(solve_once))
 
     def values(self, answer: Answer) -> Vector:
         return minimized(answer, self.objectives)
@@ -86,7 +88,7 @@ class FrontJob(PreparedJob[Subproblem, Prepared]):
         stages = Stages(
             prepared.matrix,
             prepared.resolutions,
-            lambda m, start: solve_once(m, options, start),
+            lambda m, start: prepared.solver.solve(m, options, start),
             self.complete,
         )
         if question.kind == "normal":
@@ -126,7 +128,7 @@ class FrontJob(PreparedJob[Subproblem, Prepared]):
         if not any(self.prepared().same(stages.values_at(best.point), known) for known in question.proven):
             # The point is nearly always efficient already, so the solver need only prove it.
             trusting = replace(options, trust_start=True)
-            proving = replace(stages, run=lambda m, start: solve_once(m, trusting, start))
+            proving = replace(stages, run=lambda m, start: self.prepared().solver.solve(m, trusting, start))
             best = proving.refine(limits.blend(first, weights[0], second, weights[1]), [0, 1], best, {})
         return replace(self._answer(stages, best), reach=reach)
 

@@ -87,9 +87,11 @@ class PreparedJob(Job[Q], Generic[Q, P]):
         return cast(P, _latest.prepared)
 
 
-def solve_once(matrix: Matrix, options: Options, start: Floats | None = None) -> Outcome:
+def solve_once(
+    matrix: Matrix, options: Options, start: Floats | None = None, basis: bytes | None = None
+) -> Outcome:
     """Ctrl-C ends the study, and not just the solve: its result must not pass for a finished one."""
-    outcome = solve_matrix(matrix, options, start)
+    outcome = solve_matrix(matrix, options, start, basis=basis)
     if outcome.interrupted:
         raise KeyboardInterrupt
     return outcome

@@ -23,6 +23,8 @@ from rmsdsl.studies.sweeps.scenarios import Case
 _MOST_REPAIRS = 2
 # With more of the integers free than this, a repair is no cheaper than a solve.
 _FREE_SHARE = 0.5
+# A smaller model is solved too quickly for a first search to pay.
+LEAST_ROWS_TO_BRANCH = 2000
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Precedent:
     point: bytes | None
     bound: float
     solver: str
+    basis: bytes | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,28 +59,31 @@ class SweepJob(Job[Question]):
     def solve(self, question: Question, options: Options) -> Answer:
         grounded = question.case.applied_to(self.problem).ground_for(self.objective)
         if question.precedents is None:
-            return Answer.of(_solved(grounded, options, None)[0])
+            return Answer.of(_solved(grounded, options)[0])
         known = _Known(grounded.matrix, question.precedents, options)
         if outcome := known.answer():
             solution = confirmed(solution_of(grounded, outcome), grounded, outcome)
             if solution.status == outcome.status:
                 return replace(Answer.of(solution), precedent=known.precedent(outcome), is_inherited=True)
-        solution, outcome = _solved(grounded, options, known.start)
+        solution, outcome = _solved(grounded, options, known.start, known.basis)
         if solution.status == outcome.status == "feasible" and (better := known.with_bound(outcome)):
             solution, outcome = confirmed(solution_of(grounded, better), grounded, better), better
         is_trusted = solution.status == outcome.status
         return replace(Answer.of(solution), precedent=known.precedent(outcome) if is_trusted else None)
 
 
-def _solved(grounded: Grounded, options: Options, start: Floats | None) -> tuple[SolveResult, Outcome]:
-    solution, outcome = solve_grounded(grounded, options, start=start)
+def _solved(
+    grounded: Grounded, options: Options, start: Floats | None = None, basis: bytes | None = None
+) -> tuple[SolveResult, Outcome]:
+    options = replace(options, branch_first=len(grounded.matrix.rows) >= LEAST_ROWS_TO_BRANCH)
+    solution, outcome = solve_grounded(grounded, options, start=start, basis=basis)
     if outcome.interrupted:
         raise KeyboardInterrupt
     return solution, outcome
 
 
 class _Known:
-    """What precedents say of a matrix: the best bound of a relaxation, and their best point that fits."""
+    """What precedents say of a matrix: a relaxation's best bound, their best point that fits, a basis."""
 
     def __init__(self, matrix: Matrix, precedents: Sequence[Precedent], options: Options) -> None:
         self._matrix, self._options, self._outline = matrix, options, Outline.of(matrix)
@@ -92,6 +98,8 @@ class _Known:
         self._bound = self._relaxations[0].bound if self._relaxations else -math.inf
         points = map(unpacked, dict.fromkeys(p.point for p in precedents if p.point is not None))
         self.start = min((point for point in points if fits(matrix, point)), key=self._value, default=None)
+        alike = (p for p in (*self._relaxations, *precedents) if p.outline.digest == self._outline.digest)
+        self.basis = next((precedent.basis for precedent in alike if precedent.basis), None)
 
     def answer(self) -> Outcome | None:
         """Infeasible if a relaxation is, and optimal if a point reaches a relaxation's bound."""
@@ -126,9 +134,8 @@ class _Known:
             bound = math.inf
         elif outcome.status == "optimal" and not self._matrix.objectives:
             bound = 0.0
-        return Precedent(
-            self._outline, None if outcome.point is None else packed(outcome.point), bound, outcome.solver
-        )
+        point = None if outcome.point is None else packed(outcome.point)
+        return Precedent(self._outline, point, bound, outcome.solver, outcome.basis or self.basis)
 
     def _repair(self, precedent: Precedent) -> None:
         """An optimum may use what this scenario lacks without needing it. So what the change touches is

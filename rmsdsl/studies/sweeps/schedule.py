@@ -81,7 +81,7 @@ class Schedule:
 
 
 def _size(precedent: Precedent) -> int:
-    return len(precedent.outline.numbers) + len(precedent.point or b"")
+    return len(precedent.outline.numbers) + len(precedent.point or b"") + len(precedent.basis or b"")
 
 
 def _ranks(job: SweepJob, cases: Sequence[Case]) -> tuple[Floats, Floats]:
