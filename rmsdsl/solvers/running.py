@@ -24,15 +24,13 @@ class _SolverThreads:
         self._tasks: SimpleQueue[tuple[Callable[[], None], Event]] = SimpleQueue()
         self._lock, self._threads, self._unfinished = Lock(), 0, 0
 
-    def submit(self, task: Callable[[], None]) -> Event:
-        """The event is set when the task is done."""
+    def submit(self, task: Callable[[], None], done: Event) -> None:
         with self._lock:
             self._unfinished += 1
             if self._threads < min(self._unfinished, _MOST_THREADS):
                 self._threads += 1
                 Thread(target=self._serve, name="solver", daemon=True).start()
-        self._tasks.put((task, done := Event()))
-        return done
+        self._tasks.put((task, done))
 
     def _serve(self) -> None:
         while True:
@@ -55,24 +53,28 @@ def run_interruptibly(run: Callable[[], object], stop: Callable[[], object]) -> 
     Python handles signals only between its own instructions, so the solver gets another thread.
     """
     failures: list[BaseException] = []
+    done, claim, interrupted = Event(), Lock(), False
 
     def work() -> None:
         try:
-            run()
+            if claim.acquire(blocking=False):
+                run()
         except BaseException as failure:
             failures.append(failure)
 
-    done, interrupted = _THREADS.submit(work), False
-    while not done.is_set():
-        try:
+    try:
+        _THREADS.submit(work, done)
+        while not done.wait(_POLL_SECONDS):
+            pass
+    except KeyboardInterrupt:
+        # Whoever claims the run first decides whether it takes place.
+        if claim.acquire(blocking=False):
+            raise
+        interrupted = True
+        while not done.is_set():
             # A solver that has yet to start forgets the request, so it is repeated.
-            if interrupted:
-                stop()
+            stop()
             done.wait(_POLL_SECONDS)
-        except KeyboardInterrupt:
-            if interrupted:
-                raise
-            interrupted = True
     if failures:
         raise failures.pop()
     return interrupted
