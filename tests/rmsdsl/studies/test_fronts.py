@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 import rmsdsl
-from rmsdsl.solvers import Outcome
+from rmsdsl.solvers import Outcome, cores
 from rmsdsl.studies.fronts import subproblems
 from support.studies import Knapsack, efficient, small_knapsack, values_of
 
@@ -50,6 +50,17 @@ def test_a_sample_holds_both_anchors_and_only_efficient_points(method, kind):
     found = case.exact_values(front)
     assert 3 <= len(found) <= 5 and not front.complete
     assert found == [point for point in case.front if point in found]
+    assert (found[0], found[-1]) == (case.front[0], case.front[-1])
+
+
+@pytest.mark.parametrize("options", [{"points": 6}, {"method": "epsilon"}], ids=["sample", "complete"])
+def test_a_front_solved_through_cores_holds_only_efficient_points(monkeypatch, options):
+    monkeypatch.setattr(cores, "LEAST_INTEGERS", 1)
+    case = Knapsack(lambda chance: Fraction(chance.random() * 9), n=7)
+    front = pareto(case.model, **options)
+    found = case.exact_values(front)
+    assert front.status == "optimal" and len(found) >= 5
+    assert found == [point for point in case.front if point in found or front.complete]
     assert (found[0], found[-1]) == (case.front[0], case.front[-1])
 
 
@@ -202,7 +213,7 @@ def test_two_of_three_objectives_are_chosen_in_the_order_given():
 def test_a_point_that_hit_the_time_limit_is_marked(monkeypatch):
     solve = subproblems.solve_once
 
-    def hurried(matrix, options, start=None):
+    def hurried(matrix, options, start=None, basis=None):
         outcome = solve(matrix, options, start)
         is_late = outcome.point[0] == 2
         return replace(outcome, status="feasible", timed_out=True) if is_late else outcome

@@ -5,6 +5,7 @@ import pytest
 
 import rmsdsl
 from rmsdsl.solvers import Options
+from rmsdsl.studies.sweeps import job
 from rmsdsl.studies.sweeps.job import Precedent, Question, SweepJob
 from rmsdsl.studies.sweeps.relaxations import Outline, packed
 from rmsdsl.studies.sweeps.scenarios import Case
@@ -31,13 +32,16 @@ def random_model(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_optima_are_those_of_a_plain_sweep(seed):
+def test_the_optima_are_those_of_a_plain_sweep(seed, monkeypatch):
     vary = {"a": [1, 3, 6], "b": [1, 3], "c": [1, 6], "d": [-1, 2], "e": [1, 3]}
-    plain, reusing = (rmsdsl.sweep(random_model(seed), vary, jobs=1, reuse=reuse) for reuse in (False, True))
-    assert [row.status for row in reusing.scenarios] == [row.status for row in plain.scenarios]
+    plain = rmsdsl.sweep(random_model(seed), vary, jobs=1, reuse=False)
     expected = [row.objective and pytest.approx(row.objective, rel=1e-7) for row in plain.scenarios]
-    assert [row.objective for row in reusing.scenarios] == expected
-    assert plain.inherited == 0 < reusing.inherited
+    for least_rows in (job.LEAST_ROWS_TO_BRANCH, 0):
+        monkeypatch.setattr(job, "LEAST_ROWS_TO_BRANCH", least_rows)
+        reusing = rmsdsl.sweep(random_model(seed), vary, jobs=1)
+        assert [row.status for row in reusing.scenarios] == [row.status for row in plain.scenarios]
+        assert [row.objective for row in reusing.scenarios] == expected
+        assert plain.inherited == 0 < reusing.inherited
 
 
 def test_only_a_scenario_whose_limit_binds_is_solved():
@@ -53,7 +57,7 @@ def test_an_optimum_that_uses_what_it_does_not_need_is_repaired():
         "  constraint c: spare <= k"
     )
     loose = model.with_data(k=4)._problem.ground().matrix
-    precedent = Precedent(Outline.of(loose), packed(np.array([1.0, 1, 1, 4])), -3.0, "highs")
+    precedent = Precedent(Outline.of(loose), packed(np.array([1.0, 1, 1, 4])), -3.0, "highs", None)
     answer = SweepJob(model.with_data(k=1)._problem, Options(), "z").solve(
         Question(Case(), [precedent]), Options()
     )
