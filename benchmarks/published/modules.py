@@ -39,8 +39,7 @@ def tables(run: Run) -> Iterator[str]:
     by_number = scenarios.cast({"cluster": pl.Int64})
     clusters = [by_number.filter(cluster=number) for number in range(1, len(TABLE_5) + 1)]
     yield _table_5(clusters)
-    if len(clusters[4]) and len(clusters[5]):
-        yield _misprint(clusters[4]["Ω"], clusters[5]["Ω"])
+    yield _misprint(clusters[4]["Ω"], clusters[5]["Ω"])
     if run.saves:
         _draw_figure_4(clusters)
 
@@ -75,8 +74,6 @@ def _base_case(run: Run) -> str:
 def _table_5(clusters: list[pl.DataFrame]) -> str:
     rows = []
     for number, (cluster, count, means) in enumerate(zip(clusters, TABLE_4, TABLE_5, strict=True), 1):
-        if cluster.is_empty():
-            continue
         proved = (cluster["status"] == "optimal").sum()
         cells = (f"{mean:.2f} / {cluster[term].mean():.2f}" for term, mean in zip(TERMS, means, strict=True))
         rows.append((number, f"{count} / {proved}", *cells))
@@ -100,16 +97,15 @@ def _misprint(fifth: pl.Series, sixth: pl.Series) -> str:
 
 def _draw_figure_4(clusters: list[pl.DataFrame]) -> None:
     numbers = range(1, len(clusters) + 1)
-    solved = [number for number in numbers if len(clusters[number - 1])]
     with figure("module-clusters.svg", (8, 5.5)) as drawn:
         panels = drawn.subplots(2, 2, sharex=True).flat
         for axes, (term, title), published in zip(
             panels, TERMS.items(), zip(*TABLE_5, strict=True), strict=True
         ):
-            values = [clusters[number - 1][term] for number in solved]
+            values = [cluster[term] for cluster in clusters]
             ends = [v.min() for v in values], [v.max() for v in values]
-            axes.vlines(solved, *ends, color=OUR_COLOUR, alpha=0.3, linewidth=4, label="rmsdsl, range")
-            axes.plot(solved, [v.mean() for v in values], ".", color=OUR_COLOUR, label="rmsdsl, mean")
+            axes.vlines(numbers, *ends, color=OUR_COLOUR, alpha=0.3, linewidth=4, label="rmsdsl, range")
+            axes.plot(numbers, [v.mean() for v in values], ".-", color=OUR_COLOUR, label="rmsdsl, mean")
             axes.scatter(
                 numbers, published, s=70, facecolors="none", edgecolors=PUBLISHED_COLOUR, label="Table 5"
             )

@@ -45,8 +45,7 @@ def put_on_page(new: str) -> None:
     page = ROOT / "docs" / "papers.md"
     before, headings, rest = page.read_text("utf-8").partition(new.partition("\n")[0])
     if not headings:
-        print(f"{page} has no table for this one to replace; add it by hand\n")
-        return
+        raise SystemExit(f"{page} has no table with these headings; add one for it to replace")
     page.write_text(before + new + "\n\n" + rest.partition("\n\n")[2], "utf-8")
 
 
