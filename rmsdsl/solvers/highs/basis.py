@@ -10,7 +10,7 @@ _DEVEX = 1
 
 def basis_of(highs: Any) -> bytes:
     basis = highs.getBasis()
-    return zlib.compress(bytes(map(int, [*basis.col_status, *basis.row_status])), 1)
+    return zlib.compress(bytes(basis.col_status + basis.row_status), 1)
 
 
 def set_basis(highs: Any, packed: bytes) -> None:

@@ -1,5 +1,7 @@
 """The short search that comes before HiGHS's own, against enumeration."""
 
+from dataclasses import replace
+
 import pytest
 
 from rmsdsl.solvers import Options, solve_matrix
@@ -54,6 +56,23 @@ def test_an_unbounded_relaxation_is_left_to_highs():
 def test_the_time_limit_holds():
     outcome = solve_matrix(grounded(SLOW, hard=1).matrix, Options("highs", 0.3, branch_first=True))
     assert (outcome.status, outcome.timed_out) == ("unknown", True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SmallMilp(1).text,
+        "var x >= 0, <= 3  maximize z: x",
+        "var x >= 0, <= 3  var y  maximize z: x  constraint c: 0 * x <= 1",
+        "var x <= 3  var y  var w  maximize z: x + y  constraint c: x + 2 * y <= 9  constraint d: y <= inf",
+    ],
+)
+def test_an_lp_needs_no_iteration_from_its_own_basis(text):
+    request = Request(grounded(text).matrix.relaxed(), Options("highs"), basis=b"")
+    highs = session.loaded(replace(request, basis=session.solve(request).basis))
+    assert highs.getBasis().valid
+    highs.run()
+    assert highs.getInfo().simplex_iteration_count == 0
 
 
 def test_a_basis_of_another_size_is_passed_over():
