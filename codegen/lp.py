@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
-import polars as pl
 
 from rmsdsl.codegen.flat.bulk_text import Fields, Ids, side_by_side, spaced
 from rmsdsl.codegen.flat.normal_form import Constraints, NormalForm, costs_naming_every_column, normal_form
 from rmsdsl.codegen.numbers import format_numbers
 from rmsdsl.codegen.templating import template
-from rmsdsl.dsl.cells import Flags, Floats, Ints
+from rmsdsl.dsl.cells import Flags, Ints
 from rmsdsl.dsl.matrix import Matrix, Rows
 
 # A row's name counts as a term. Even the longest terms keep a line within CPLEX's 510 characters.
@@ -60,8 +59,9 @@ def _placeholder(model: NormalForm) -> Constraints:
 def _sums(model: NormalForm, names: Ids, rows: Rows, senses: Ids, limits: Ids) -> Iterator[str]:
     """Each row as records of four pieces: one for its name, one for each term, and one for its limit."""
     pieces, column_names = model.pieces, model.columns.names
-    coefficients = pieces.numbers(rows.values, _signed)
-    colon, zero, wrap = pieces.words(":", " 0", "\n  ")
+    sizes = pieces.numbers(rows.values, lambda values: format_numbers(np.abs(values)))
+    colon, zero = pieces.words(":", " 0")
+    signs = pieces.words(*(wrap + sign for wrap in ("", "\n  ") for sign in (" +", " -", " + ", " - ")))
     starts = np.arange(0, 2 * len(rows) + 1, 2)
     starts += rows.starts
 
@@ -80,13 +80,16 @@ def _sums(model: NormalForm, names: Ids, rows: Rows, senses: Ids, limits: Ids) -
         entry = part.start - 2 * first - begun
         entries = slice(entry, entry + len(term_places))
         ranks = term_places - np.repeat(edges[:-1], np.diff(edges.clip(0, count))).take(term_places)
-        breaks = wrap * (ranks // _TERMS_PER_LINE * _TERMS_PER_LINE == ranks)
+        wraps = ranks // _TERMS_PER_LINE * _TERMS_PER_LINE == ranks
+        # A term reads ` + 2.5 x`, or just ` - x`.
+        negative, shown = rows.values[entries] < 0, np.abs(rows.values[entries]) != 1
+        sign = signs[0] + (negative + shown * np.uint8(2) + wraps * np.uint8(4))
         # A row with no terms is written as 0 times the first column.
         zeros, fillers = zero * empty[begun:], [piece * empty[:ended] for piece in column_names[0]]
         return _interleaved(
             count,
             (name_places, (names[first + begun : last + 1], colon, zeros)),
-            (term_places, (breaks, coefficients[entries], column_names.take(rows.columns[entries], axis=0))),
+            (term_places, (sign, sizes[entries] * shown, column_names.take(rows.columns[entries], axis=0))),
             (limit_places, (*fillers, senses[first : first + ended], limits[first : first + ended])),
         )
 
@@ -100,14 +103,6 @@ def _interleaved(count: int, *kinds: tuple[Ints, Fields]) -> Ids:
     for places, fields in kinds:
         records.put(places, side_by_side(len(places), fields).view("V16"))
     return records.view(np.uint32)
-
-
-def _signed(coefficients: Floats) -> pl.Series:
-    """` + 2.5`, or just ` -` for -1."""
-    sizes = np.abs(coefficients)
-    shown = sizes != 1
-    signs: pl.Series = pl.Series([" +", " -", " + ", " - "])[(coefficients < 0) + np.uint32(2) * shown]
-    return signs + format_numbers(sizes).zip_with(pl.Series(shown), pl.Series([""]))
 
 
 def _bounds(model: NormalForm) -> Iterator[str] | None:

@@ -9,13 +9,16 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 import numpy.typing as npt
 import polars as pl
 
 from rmsdsl.codegen.numbers import format_numbers
-from rmsdsl.dsl.cells import Floats
+from rmsdsl.dsl.cells import Floats, Ints
+
+T = TypeVar("T")
 
 # One text for each record: a piece number, or several side by side.
 Ids = npt.NDArray[np.uint32]
@@ -24,7 +27,7 @@ Fields = Iterable[Ids | np.uint32]
 BLANK = np.uint32(0)
 
 # Small enough that a block's memory is used again, which is far cheaper than mapping it afresh.
-BLOCK_RECORDS = 32_768
+BLOCK_RECORDS = 65_536
 _THREADS = 2
 _SAMPLE = 4096
 _FEW_VALUES = 4
@@ -44,19 +47,19 @@ class BulkText:
 
     def numbers(self, values: Floats, spell: Callable[[Floats], pl.Series] | None = None) -> Ids:
         """The piece for each value: by default a blank and the number."""
+        if not (count := len(values)):
+            return np.zeros(0, np.uint32)
         spell = spell or spaced
-        sample = values[:: len(values) // _SAMPLE + 1]
+        sample = values[:: count // _SAMPLE + 1]
         distinct = _distinct(sample)
         if len(distinct) >= 0.9 * len(sample):
             # Where values seldom repeat, formatting them all is quicker than looking each one up.
-            return self.add(spell(values))
+            return np.concatenate([*map(self.add, _by_block(lambda part: spell(values[part]), count))])
         if len(distinct) <= _FEW_VALUES and (found := self._few_numbers(values, distinct, spell)) is not None:
             return found
-        distinct = _distinct(np.concatenate([_distinct(values[part]) for part in _parts(len(values))]))
-        ids, found = self.add(spell(distinct)), np.empty(len(values), np.uint32)
-        for part in _parts(len(values)):
-            found[part] = ids.take(np.searchsorted(distinct, values[part]))
-        return found
+        distinct = _distinct(np.concatenate([*_by_block(lambda part: _distinct(values[part]), count)]))
+        ids = self.add(spell(distinct))
+        return np.concatenate([*_by_block(lambda part: ids.take(_ranks(values[part], distinct)), count)])
 
     def _few_numbers(
         self, values: Floats, rising: Floats, spell: Callable[[Floats], pl.Series]
@@ -84,7 +87,7 @@ class BulkText:
         def block(part: slice) -> str:
             return str(texts[pl.Series(records(part).ravel())].str.join("").item())
 
-        return _ahead(block, _parts(count)) if count > BLOCK_RECORDS else map(block, _parts(count))
+        return _by_block(block, count)
 
 
 def spaced(numbers: Floats) -> pl.Series:
@@ -106,14 +109,24 @@ def _distinct(values: Floats) -> Floats:
     return np.concatenate([rising[:1], rising[1:][rising[1:] != rising[:-1]]])
 
 
+def _ranks(values: Floats, rising: Floats) -> Ints:
+    """Coefficients often come in runs, and each run is looked up once."""
+    firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    return np.repeat(np.searchsorted(rising, values.take(firsts)), np.diff(firsts, append=len(values)))
+
+
+def _by_block(work: Callable[[slice], T], count: int) -> Iterator[T]:
+    return _ahead(work, _parts(count)) if count > BLOCK_RECORDS else map(work, _parts(count))
+
+
 def _parts(count: int) -> Iterator[slice]:
     return (slice(start, min(start + BLOCK_RECORDS, count)) for start in range(0, count, BLOCK_RECORDS))
 
 
-def _ahead(work: Callable[[slice], str], parts: Iterable[slice]) -> Iterator[str]:
+def _ahead(work: Callable[[slice], T], parts: Iterable[slice]) -> Iterator[T]:
     """As `map`, but threads keep a few parts ahead of the caller, which meanwhile writes the file."""
     with ThreadPoolExecutor(_THREADS) as pool:
-        pending: deque[Future[str]] = deque()
+        pending: deque[Future[T]] = deque()
         for part in parts:
             pending.append(pool.submit(work, part))
             if len(pending) > _THREADS:

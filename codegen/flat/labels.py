@@ -10,7 +10,7 @@ import polars as pl
 
 from rmsdsl.codegen.names import ascii_name
 from rmsdsl.codegen.numbers import format_numbers
-from rmsdsl.dsl.cells import Cells, Floats
+from rmsdsl.dsl.cells import Cells, Floats, all_whole
 
 
 class Labels:
@@ -30,13 +30,14 @@ class Labels:
             taken = pl.concat([texts.filter(plain), numerals]).unique().to_list()
             self._respelled = dict(zip(others, distinct_spellings(others, taken), strict=True))
 
-    def of(self, column: Cells) -> pl.Series:
+    def of(self, column: Cells, mark: str) -> pl.Series:
+        """Each member, followed by the `mark`."""
         if column.texts is None:
-            return _numerals(column.numbers)
+            return _marked_numerals(column.numbers, mark)
         texts = column.texts.replace(self._respelled) if self._respelled else column.texts
         if texts.has_nulls():
-            return texts.zip_with(texts.is_not_null(), _numerals(np.nan_to_num(column.numbers)))
-        return texts
+            texts = texts.zip_with(texts.is_not_null(), _numerals(np.nan_to_num(column.numbers)))
+        return texts + mark
 
 
 def distinct_spellings(texts: Iterable[str], taken: Iterable[str], mark: str = "({})") -> list[str]:
@@ -48,6 +49,14 @@ def distinct_spellings(texts: Iterable[str], taken: Iterable[str], mark: str = "
         uses[spelling] += 1
         spellings.append(spelling if uses[spelling] == 1 else spelling + mark.format(uses[spelling]))
     return spellings
+
+
+def _marked_numerals(numbers: Floats, mark: str) -> pl.Series:
+    """A column of a set of tuples has each member many times, and those of a short range are spelled once."""
+    least, most = numbers.min(), numbers.max()
+    if most < least + len(numbers) / 2 and all_whole(numbers):
+        return (_numerals(np.arange(least, most + 1)) + mark)[pl.Series((numbers - least).astype(np.uint32))]
+    return _numerals(numbers) + mark
 
 
 def _numerals(numbers: Floats) -> pl.Series:

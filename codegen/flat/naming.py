@@ -51,7 +51,7 @@ class Naming:
         factors = []
         for place, factor in enumerate(keys.factors, 1):
             marks = [","] * (len(factor) - 1) + [")" if place == len(keys.factors) else ","]
-            labels = (self._labels.of(column) + mark for column, mark in zip(factor, marks, strict=True))
+            labels = (self._labels.of(column, mark) for column, mark in zip(factor, marks, strict=True))
             factors.append(reduce(add, labels))
         sizes = [len(factor) for factor in factors]
         split = min(range(len(sizes) + 1), key=lambda k: math.prod(sizes[:k]) + math.prod(sizes[k:]))

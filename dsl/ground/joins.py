@@ -40,7 +40,9 @@ class Matching:
     @staticmethod
     def of_pairs(outer: Ints, inner: Ints, outer_size: int) -> Matching:
         counts = np.bincount(outer, minlength=outer_size)
-        return Matching(inner[np.argsort(outer, kind="stable")], offsets_of(counts)[:-1], counts)
+        # A stable argsort, several times as fast on rows in no order.
+        order = np.sort(outer.astype(np.int64) << 32 | np.arange(len(outer))) & 0xFFFFFFFF
+        return Matching(inner.take(order), offsets_of(counts)[:-1], counts)
 
     @staticmethod
     def on_equal(outer: Sequence[Floats], inner: Sequence[Floats]) -> Matching:

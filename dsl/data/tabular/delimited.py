@@ -106,7 +106,7 @@ def _split_grid(source: Source, text: str, separator: str) -> Grid:
     if len(text) > MAX_CELLS:
         require_few_cells(_count_cells(text, separator), source)
     lines = _Lines(source, separator)
-    texts, starts = (len(text) > _LARGE and _split_regular(text, lines)) or _split(text, lines)
+    texts, starts = (len(text) > _LARGE and _split_in_bulk(text, lines)) or _split(text, lines)
     return Grid(
         Cells(np.broadcast_to(np.nan, len(texts)), texts),
         starts,
@@ -171,7 +171,6 @@ def _rows(text: str, lines: _Lines) -> Iterator[list[str]]:
 
 
 def _split(text: str, lines: _Lines) -> tuple[pl.Series, Ints]:
-    """Rows of any lengths."""
     return _laid_out(list(_rows(text if text.isascii() else unicodedata.normalize("NFC", text), lines)))
 
 
@@ -187,31 +186,27 @@ def _has_plain_quotes(text: str, separator: str) -> bool:
     return '"' not in text or bool(pl.Series([text + "\n"]).str.contains(pattern).item())
 
 
-def _split_regular(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
-    """The same through Polars, if below its head the file has rows of one length and no odd quotes."""
+def _split_in_bulk(text: str, lines: _Lines) -> tuple[pl.Series, Ints] | None:
+    """The same through Polars, if below its head the file has no odd quotes."""
     *head, body = text.rstrip("\n").split("\n", _HEAD_LINES)
-    if not head or any(line.count('"') % 2 for line in head):
+    if not head or any(line.count('"') % 2 for line in head) or not _has_plain_quotes(body, lines.separator):
         return None
     first, starts = _split("\n".join(head) + "\n", lines)
-    width, height = int(np.diff(starts).max()), body.count("\n") + 1
-    if not 0 < width * height <= 2 * len(body) or not _has_plain_quotes(body, lines.separator):
-        return None
-    schema = {str(column): pl.String for column in range(width)}
+    codes = np.frombuffer(bytearray(f"{body}\n", "utf-8"), np.uint8)
+    is_end = (codes == ord(lines.separator)) | (codes == ord("\n"))
+    if '"' in body:
+        is_end &= ~np.logical_xor.accumulate(codes == ord('"'))
+    ends = np.flatnonzero(is_end)
+    row_ends = np.flatnonzero(codes.take(ends) == ord("\n")) + 1
+    # With a line for each cell, Polars gives the cells row by row, however long the rows are.
+    codes[ends] = ord("\n")
     try:
-        frame = pl.read_csv(f"{body}\n".encode(), has_header=False, separator=lines.separator, schema=schema)
+        frame = pl.read_csv(b"cell\n" + codes.data, separator=lines.separator, schema={"cell": pl.String})
     except (pl.exceptions.PolarsError, OSError):
         return None
-    cells = pl.concat(frame.get_columns(), rechunk=True)
-    if len(frame) != height:
+    if len(cells := frame.to_series()) != len(ends):
         return None
     if not body.isascii() or any(sign in body for sign in ' "\t\x0b\x0c' if sign != lines.separator):
         cells = tidied(cells, body.isascii())
-    lengths = np.full(height, width)
-    by_row = np.arange(width * height, dtype=np.uint32).reshape(width, height).T
-    if frame[:, -1].has_nulls():
-        # Polars fills a short row up with nulls, so count what each line really has.
-        bare = pl.Series([body]).str.split("\n").explode().str.replace_all('"[^"]*"', "")
-        lengths = bare.str.count_matches(lines.separator, literal=True).to_numpy().astype(np.int64) + 1
-        by_row = by_row[np.arange(width) < lengths[:, None]]
-    whole = pl.concat([first[:-1], cells.gather(by_row.ravel()), first[-1:]], rechunk=True)
-    return whole, np.concatenate([starts, starts[-1] + np.cumsum(lengths)])
+    whole = pl.concat([first[:-1], cells, first[-1:]], rechunk=True)
+    return whole, np.concatenate([starts, starts[-1] + row_ends])

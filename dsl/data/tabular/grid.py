@@ -227,7 +227,8 @@ def _labels_of_numerals(cells: Cells) -> Labels | None:
     if not all_whole(numbers := cells.numbers) or np.ptp(numbers) > 8 * len(numbers):
         return None
     # With a decimal comma, `1,0` has the number of `1` and may yet be a list.
-    if cells.texts is not None and cells.texts.str.contains_any([",", "."]).any():
+    texts = cells.texts
+    if texts is not None and texts.cast(pl.Int64, strict=False).null_count() > texts.null_count():
         return None
     offsets, rows = (numbers - numbers.min()).astype(np.int64), np.arange(len(numbers))
     first_rows = np.full(offsets.max() + 1, len(rows))

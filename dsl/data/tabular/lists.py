@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +58,7 @@ class ListColumn:
         vocabulary: Vocabulary,
         use: ColumnMap,
         column: Column,
-        repeat: bool,
+        repeat: Callable[[], bool],
         warnings: list[Diagnostic],
     ) -> None:
         target, position = use.target, use.keys.index(column)
@@ -73,7 +73,7 @@ class ListColumn:
         is_internal = self.may_name_keys if within else _names_own_keys(vocabulary, target, column, owner)
         self.is_internal = bool(use.lists) or (is_internal and not is_pairs)
         self.slot = within or (owner if self.is_internal else Slot())
-        self.is_long = repeat or is_pairs
+        self.is_long = is_pairs or repeat()
         # Whether a stranger is an error later on.
         self.is_checked = bool(within or use.lists)
 

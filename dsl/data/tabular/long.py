@@ -184,7 +184,10 @@ class LongTable:
 
     def _listed(self, use: ColumnMap, column: Column, chosen: Ints) -> Listed | None:
         others = [key for key in use.keys if key != column]
-        repeats = bool(others) and not _first_of_each([self._key(key, chosen) for key in others]).all()
+
+        def repeats() -> bool:
+            return bool(others) and not _first_of_each([self._key(key, chosen) for key in others]).all()
+
         lists = ListColumn(self.grid, self.vocabulary, use, column, repeats, self.warnings)
         own = self._key(others[0], np.arange(len(self.rows))) if others else None
         return lists.read(self._field(column, chosen), self._key(column, chosen), own)

@@ -67,11 +67,12 @@ def is_statistic(line: Floats, others: Floats) -> bool:
 
 def unlabelled_matches(numbers: Floats) -> dict[int, str]:
     """The lines that are the "sum" or the "mean" of others in every column."""
-    count = len(numbers)
+    # There are many lines and few columns, so NumPy is far quicker with each column in one piece.
+    count, numbers = len(numbers), np.asfortranarray(numbers)
     found = _of_all_others(numbers)
     for pair in ((0, 1), (count - 2, count - 1)) if count > 3 else ():
         # A total and a mean that stand together are each the sum or mean of the rest.
-        rest = np.delete(numbers, pair, axis=0)
+        rest = numbers[:-2] if pair[0] else numbers[2:]
         if np.nanmax(abs(numbers[pair, :]), initial=0) >= abs(np.nansum(rest, axis=0)).max() * 0.99:
             kinds = [_of_all_others(np.vstack([rest, numbers[line]])).get(count - 2) for line in pair]
             if set(kinds) == {"sum", "mean"}:
