@@ -9,7 +9,7 @@ from pathlib import Path
 
 from compiling import tools
 from compiling.cases import EXAMPLES, Case, cases
-from compiling.measure import Limits, best_run
+from compiling.measure import Limits, best_runs
 from compiling.report import Results, markdown
 
 _FINGERPRINT = Path(__file__).resolve().parent / "compiling" / "fingerprint.py"
@@ -42,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--osemosys", type=Path, metavar="FOLDER", help="a checkout of OSeMOSYS/OSeMOSYS_GNU_MathProg"
     )
-    parser.add_argument("--repeats", type=int, default=3, help="of each short run (default: 3)")
+    parser.add_argument("--repeats", type=int, default=7, help="of each short run (default: 7)")
     parser.add_argument("--small", action="store_true", help="tiny instances, to try the set-up")
     parser.add_argument("--time-cap", type=int, default=180, metavar="S", help="on each run (default: 180)")
     parser.add_argument(
@@ -55,10 +55,11 @@ def _time_case(
     name: str, case: Case, peers: list[str], folder: Path, limits: Limits, results: Results
 ) -> None:
     arguments = case.prepare(folder)
-    files = {}
-    for tool, form in tools.runs_of(case, peers):
-        output = folder / f"{tool}.{form}"
-        run = best_run(tools.command(tool, case, arguments, output), folder, limits, output)
+    outputs = {(tool, form): folder / f"{tool}.{form}" for tool, form in tools.runs_of(case, peers)}
+    commands = {path.name: tools.command(tool, case, arguments, path) for (tool, _), path in outputs.items()}
+    runs, files = best_runs(commands, folder, limits), {}
+    for (tool, form), output in outputs.items():
+        run = runs[output.name]
         print(name, output.name, run.failure or f"{run.seconds:.2f} s", file=sys.stderr)
         results.runs[name, tool, form] = run
         if not run.failure:
@@ -80,7 +81,7 @@ def _time_start_up(with_linopy: bool, folder: Path, limits: Limits, results: Res
     }
     if with_linopy:
         commands["import linopy"] = [tools.python_of("linopy"), "-c", "import linopy"]
-    results.starts = {name: best_run(command, folder, limits) for name, command in commands.items()}
+    results.starts = best_runs(commands, folder, limits)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 # A run longer than this is made once: its noise is small beside it.
-_REPEAT_BELOW_SECONDS = 5
+_REPEAT_BELOW_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -28,18 +28,22 @@ class Run:
     failure: str = ""
 
 
-def best_run(command: list[str], folder: Path, limits: Limits, output: Path | None = None) -> Run:
-    """The fastest of the repeats, or the first that fails."""
-    runs = []
+def best_runs(commands: dict[str, list[str]], folder: Path, limits: Limits) -> dict[str, Run]:
+    """Of each command the fastest run, or the first that fails. One that writes a file goes by its name.
+
+    The commands take turns, so that a slow spell of the machine meets them all alike.
+    """
+    best: dict[str, Run] = {}
     for _ in range(limits.repeats):
-        if output:
-            output.unlink(missing_ok=True)
-        runs.append(run := _run(command, folder, limits))
-        if run.failure:
-            return run
-        if run.seconds > _REPEAT_BELOW_SECONDS:
-            break
-    return min(runs, key=lambda run: run.seconds)
+        for name, command in commands.items():
+            known = best.get(name)
+            if known and (known.failure or known.seconds > _REPEAT_BELOW_SECONDS):
+                continue
+            (folder / name).unlink(missing_ok=True)
+            run = _run(command, folder, limits)
+            if not known or run.failure or run.seconds < known.seconds:
+                best[name] = run
+    return best
 
 
 def _run(command: list[str], folder: Path, limits: Limits) -> Run:

@@ -64,9 +64,10 @@ def test_the_fingerprint_tells_models_apart(part, old, new, same, tmp_path):
 def test_a_run_past_a_cap_is_stopped(part, tmp_path):
     measure = part("measure")
     limits = measure.Limits(repeats=1, seconds=1, gigabytes=0.2)
-    assert measure.best_run(["sleep", "30"], tmp_path, limits).failure == "over 1 s"
+    assert measure.best_runs({"slow": ["sleep", "30"]}, tmp_path, limits)["slow"].failure == "over 1 s"
     if sys.platform == "linux":
-        assert measure.best_run([sys.executable, "-c", "bytearray(10**9)"], tmp_path, limits).failure
+        large = [sys.executable, "-c", "bytearray(10**9)"]
+        assert measure.best_runs({"large": large}, tmp_path, limits)["large"].failure
 
 
 def test_targets_are_judged_from_the_runs(part):
