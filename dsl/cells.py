@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import numpy.typing as npt
+
+from rmsdsl.dsl.records import identity_record
 
 if TYPE_CHECKING:
     import polars as pl
@@ -24,7 +26,7 @@ EXACT_INTEGERS = 2.0**53
 FEW_CELLS = 200
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Cells:
     """A column of numbers and texts. `numbers` is NaN at a text; `texts` is null at a number, or absent.
 
@@ -88,7 +90,7 @@ class Cells:
         return pl.Series(name, self.numbers.astype(np.int64) if all_whole(self.numbers) else self.numbers)
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Keys:
     """The subscripts of a declaration, in order: the product of some tables, the last varying fastest.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Generic, Literal, TypeVar
 
 import numpy as np
@@ -12,12 +12,13 @@ import numpy as np
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.cells import Atom, Flags, Floats, Ints, Keys, offsets_of, owners, runs
 from rmsdsl.dsl.diagnostics import Span, error
+from rmsdsl.dsl.records import identity_record
 
 D = TypeVar("D", bound=ir.Declaration)
 Sparse = TypeVar("Sparse", "Rows", "ObjectiveRow")
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Rows:
     """Compressed sparse rows. Within a row the columns rise, and no value is zero."""
 
@@ -77,7 +78,7 @@ class Rows:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Affine:
     """Several expressions, each a sparse row plus a constant."""
 
@@ -88,7 +89,7 @@ class Affine:
         return self.rows @ point + self.constants
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Block(Generic[D]):
     """The columns of one variable or the rows of one constraint: from `start`, one for each key.
 
@@ -111,7 +112,7 @@ class Block(Generic[D]):
         return self.keys.label(self.declaration.name, position - self.start)
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class ObjectiveRow:
     """An objective: `values · x[columns] + constant`, the columns rising."""
 
@@ -128,7 +129,7 @@ class ObjectiveRow:
         return replace(self, values=self.values * factor, constant=self.constant * factor)
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Nonlinear:
     """A run of nonlinear terms: term `start + k` is the function of the k-th expression of each argument.
 
@@ -145,7 +146,7 @@ class Nonlinear:
         return len(self.arguments[0].constants)
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Matrix:
     """A grounded model: `row_lower <= rows · x <= row_upper` and `lower <= x <= upper`.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from rmsdsl.dsl.ground import Instance, ground, inline_table, rounding
 from rmsdsl.dsl.limits import MAX_SIZE
 from rmsdsl.dsl.lint import numeric_warnings, text_order_warnings, unused_declarations
 from rmsdsl.dsl.matrix import Matrix
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate import ALGEBRAIC, Target, reformulate
 from rmsdsl.dsl.resolve import load_model, resolve_setting
 
@@ -28,7 +29,7 @@ def split_files(paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
     return model_files, [path for path in paths if path not in model_files]
 
 
-@dataclass(frozen=True)
+@record
 class Grounded:
     """A problem with its matrix, and all warnings and notes. `instance.model` is the reformulated model."""
 
@@ -38,7 +39,7 @@ class Grounded:
     diagnostics: tuple[Diagnostic, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Problem:
     """A model with all that was read from files, so it can be pickled and grounded on another machine."""
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Literal
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.analysis.signs import ValueRange
 from rmsdsl.dsl.ir import build
 from rmsdsl.dsl.ir.build import choose, compare, is_infinite, literal, number
+from rmsdsl.dsl.records import record
 
 Side = Literal["lower", "upper"]
 
 
-@dataclass(frozen=True)
+@record
 class Bound:
     """One end of an interval.
 
@@ -48,7 +48,7 @@ def extreme(function: build.Extreme, *bounds: Bound) -> Bound:
     return Bound.of(build.extreme(function, *(bound.value for bound in useful)), useful)
 
 
-@dataclass(frozen=True)
+@record
 class Interval:
     lower: Bound
     upper: Bound

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.analysis import lists
@@ -21,12 +20,13 @@ from rmsdsl.dsl.ir.build import (
     subtract,
     sum_over,
 )
+from rmsdsl.dsl.records import record
 
 # A function of the place of a piece or a breakpoint, counted from 1.
 Numbered = Callable[[ir.Expr], ir.Expr]
 
 
-@dataclass(frozen=True)
+@record
 class Pieces:
     """`count` slopes with a breakpoint between each two. The graph passes through the point `anchor`."""
 

@@ -9,6 +9,7 @@ from typing import TypeVar, cast
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Span
 from rmsdsl.dsl.ir import build
+from rmsdsl.dsl.records import record
 
 Step = ir.Binder | ir.Expr
 Binding = TypeVar("Binding", ir.Aggregate, ir.ListBuilder)
@@ -30,7 +31,7 @@ class Declared:
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@record
 class Scope:
     """A place in a model. Its `steps` are the binders and the conditions on data, outermost first."""
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from rmsdsl.dsl import ir
+from rmsdsl.dsl.records import record
 
 Input = ir.SetDecl | ir.ParamDecl
 
@@ -13,7 +14,7 @@ Input = ir.SetDecl | ir.ParamDecl
 _MOST_PARENTS = 8
 
 
-@dataclass(frozen=True)
+@record
 class Slot:
     """One subscript, or one component of a set's members.
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from rmsdsl.dsl.cells import Atom, Cells
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span
+from rmsdsl.dsl.records import identity_record, record
 
 
 class Places(Protocol):
@@ -17,7 +17,7 @@ class Places(Protocol):
         """The place of one cell. Fields count the keys from 0, then the value."""
 
 
-@dataclass(frozen=True)
+@record
 class OnePlace:
     """All cells come from the same place, such as a flag."""
 
@@ -27,7 +27,7 @@ class OnePlace:
         return self.span
 
 
-@dataclass(frozen=True)
+@record
 class RowPlaces:
     """Each row has a place of its own."""
 
@@ -37,7 +37,7 @@ class RowPlaces:
         return self.spans[row]
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Table:
     """The rows of one set or parameter.
 
@@ -64,7 +64,7 @@ class Table:
         return len(self.keys[0] if self.values is None else self.values)
 
 
-@dataclass(frozen=True)
+@record
 class Dataset:
     """Tables, with the warnings and notes from reading them.
 
@@ -81,7 +81,7 @@ class Dataset:
         )
 
 
-@dataclass(frozen=True)
+@record
 class Draft:
     """The `first` reading of a file. Given all tables, `revised` reads it again if they bear on it."""
 

@@ -7,7 +7,6 @@ really reaches it.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, assert_never
 
@@ -20,12 +19,13 @@ from rmsdsl.dsl.ground import arithmetic, conditions, order, piecewise, referenc
 from rmsdsl.dsl.ground.atoms import Array, Columns, bits, is_spread, is_text, spread, take
 from rmsdsl.dsl.ground.frame import Frame
 from rmsdsl.dsl.ground.store import Store
+from rmsdsl.dsl.records import record
 
 _ALWAYS_NUMBERS = (ir.Number, ir.Add, ir.Binary, ir.Negate, ir.Aggregate, ir.VarRef)
 _PLAIN = (ir.Number, ir.Text, ir.IndexRef)
 
 
-@dataclass(frozen=True)
+@record
 class Evaluator:
     """The evaluator of expressions. At a `point` variables have values, and what is undefined is NaN."""
 

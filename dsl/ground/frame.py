@@ -8,19 +8,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from rmsdsl.dsl.cells import Flags, Floats, Ints
 from rmsdsl.dsl.ground.atoms import Array, is_spread, spread, take
 from rmsdsl.dsl.ground.members import Members
+from rmsdsl.dsl.records import identity_record
 
 # Projecting pays when it leaves at most this share of the rows.
 _WORTH_PROJECTING = 0.25
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Binding:
     """One binder: its names stand for the columns of a row of `pool`.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,9 +26,10 @@ from rmsdsl.dsl.ground.atoms import Columns, Symbols
 from rmsdsl.dsl.ground.frame import strides
 from rmsdsl.dsl.ground.members import Members, first_occurrences, stacked, take_rows
 from rmsdsl.dsl.ground.store import Index, declared_as
+from rmsdsl.dsl.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Given:
     """Rows of several tables: each one's position in the domain, its value or member, and its origin."""
 

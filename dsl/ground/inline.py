@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from rmsdsl.dsl import ir
@@ -18,10 +18,11 @@ from rmsdsl.dsl.ground.list_data import Entry, Key, numbered_items, with_keys
 from rmsdsl.dsl.ground.store import Store
 from rmsdsl.dsl.ir import build
 from rmsdsl.dsl.limits import MAX_SIZE
+from rmsdsl.dsl.records import identity_record
 from rmsdsl.dsl.syntax.bulk import BulkList
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class InlineTable(Table):
     """Data from the text of a model or a setting.
 

@@ -23,12 +23,13 @@ from rmsdsl.dsl.ground.parameter_values import bind_parameter
 from rmsdsl.dsl.ground.set_values import bind_set
 from rmsdsl.dsl.ground.store import Store, is_missing
 from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
+from rmsdsl.dsl.records import record
 
 _TakesData = ir.SetDecl | ir.ParamDecl
 Declared = _TakesData | ir.VarDecl | ir.LetDecl
 
 
-@dataclass(frozen=True)
+@record
 class Entries:
     """Rows as in a `Table`: subscripts and values, or a set's subscripts and members with no values."""
 
@@ -37,7 +38,7 @@ class Entries:
     empty: tuple[tuple[Atom, ...], ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Provenance:
     """Where the `size` entries of a set or parameter come from. A table comes with its count of rows."""
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from rmsdsl.dsl.ground.atoms import bits, spread
 from rmsdsl.dsl.ground.frame import Frame
 from rmsdsl.dsl.ground.members import Members, take_rows
 from rmsdsl.dsl.ground.products import memberships
+from rmsdsl.dsl.records import record
 
 if TYPE_CHECKING:
     from rmsdsl.dsl.ground.evaluator import Evaluator
@@ -29,7 +30,7 @@ _Items = Sequence[ir.Expr]
 _MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
-@dataclass(frozen=True)
+@record
 class Matching:
     """A join: outer row k goes with the inner rows `partners[starts[k] : starts[k] + counts[k]]`."""
 

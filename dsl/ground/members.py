@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 from rmsdsl.dsl.cells import FEW_CELLS, Cells, Floats, Ints, all_whole, offsets_of, owners
 from rmsdsl.dsl.ground.atoms import Columns, Symbols, bits
 from rmsdsl.dsl.ground.key_encoding import KeyEncoding
+from rmsdsl.dsl.records import identity_record
 
 if TYPE_CHECKING:
     import polars as pl
@@ -54,7 +55,7 @@ def stacked(parts: Sequence[Columns], width: int) -> Columns:
     return tuple(np.concatenate([np.zeros(0), *(part[k] for part in parts)]) for k in range(width))
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Members:
     """The members of a set, in order. They are `distinct`, unless they pool several sets end to end."""
 
@@ -126,7 +127,7 @@ class Members:
         return self._components[which]
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Groups:
     """Several sets in one pool: the k-th is `pool[offsets[k] : offsets[k + 1]]`."""
 

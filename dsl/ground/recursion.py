@@ -17,11 +17,12 @@ from rmsdsl.dsl.ground.frame import Frame
 from rmsdsl.dsl.ground.members import Groups, Members, RowSets
 from rmsdsl.dsl.ground.row_by_row import Compiler, Pending, members_by_row
 from rmsdsl.dsl.ground.store import Family, Values
+from rmsdsl.dsl.records import identity_record
 
 _SHOWN_OF_A_CYCLE = 6
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class _GrowingValues(Values):
     """A parameter while it is worked out."""
 
@@ -32,7 +33,7 @@ class _GrowingValues(Values):
         return self.values.take(positions)
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class _GrowingFamily(Family):
     """An indexed set while it is worked out. Its `groups` are empty, and its sets stand in `entries`."""
 

@@ -16,6 +16,7 @@ from rmsdsl.dsl.ground.atoms import Symbols, bits
 from rmsdsl.dsl.ground.frame import Binding, Frame, digits
 from rmsdsl.dsl.ground.members import Groups, Members, RowSets
 from rmsdsl.dsl.ir import printer
+from rmsdsl.dsl.records import identity_record
 
 MISSING = np.int64(0x7FF8_0000_0000_0001).view(np.float64)
 
@@ -31,7 +32,7 @@ def declared_as(declaration: ir.Declaration, seen_from: Span) -> str:
     return f"it is declared as {declaration.name}[{binders}] {place}"
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Index:
     """The domain of a declaration: a product of tables that is never multiplied out."""
 
@@ -62,7 +63,7 @@ class Index:
         return {k: members for k, members in enumerate(every) if members is not None}
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Values:
     """A parameter's values by position in its index: all of them, or those at `positions` and a default."""
 
@@ -79,7 +80,7 @@ class Values:
         return np.where(self.positions[nearest] == positions, self.values[nearest], self.default)
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Family:
     """The sets of an indexed set by position in its index. Those not `known` have no data."""
 

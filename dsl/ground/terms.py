@@ -15,6 +15,7 @@ from rmsdsl.dsl.ground.atoms import is_spread, spread, take
 from rmsdsl.dsl.ground.evaluator import Evaluator
 from rmsdsl.dsl.ground.frame import Frame
 from rmsdsl.dsl.matrix import Affine, Nonlinear, Rows
+from rmsdsl.dsl.records import record
 
 _Data = ir.Number | ir.Text | ir.IndexRef | ir.ParamRef | ir.Component
 
@@ -43,7 +44,7 @@ class Terms(NamedTuple):
         return Terms(to if self.rows is None else to.take(self.rows), self.columns, self.coefficients)
 
 
-@dataclass(frozen=True)
+@record
 class Linear:
     """One expression for each row of a frame. No `constants` means zero."""
 

@@ -13,11 +13,11 @@ from functools import cached_property
 from typing import Any, Literal, Self
 
 from rmsdsl.dsl.diagnostics import Span
-from rmsdsl.dsl.ir.records import Record, node_class
+from rmsdsl.dsl.records import record
 
 
-@node_class
-class Node(Record):
+@record
+class Node:
     span: Span = field(compare=False, repr=False, kw_only=True)
 
     def _fields(self) -> Iterator[tuple[str, Any]]:
@@ -80,7 +80,7 @@ class Expr(Node):
     """A number, a text, a tuple, a condition or a set."""
 
 
-@node_class
+@record
 class Binder(Node):
     """`(a, b) in set`. The user wrote only the index if it is `implicit`, and only the set if `anonymous`."""
 
@@ -90,7 +90,7 @@ class Binder(Node):
     anonymous: bool = field(default=False, compare=False, kw_only=True)
 
 
-@node_class
+@record
 class Domain(Node):
     """Binders and their condition. With no binders it has one row, or none if the condition is false."""
 
@@ -102,24 +102,24 @@ class Domain(Node):
         return tuple(name for binder in self.binders for name in binder.names)
 
 
-@node_class
+@record
 class Number(Expr):
     """A literal. `inf` is one too."""
 
     value: float
 
 
-@node_class
+@record
 class Text(Expr):
     value: str
 
 
-@node_class
+@record
 class IndexRef(Expr):
     name: str
 
 
-@node_class
+@record
 class Reference(Expr):
     name: str
     subscripts: tuple[Expr, ...]
@@ -137,38 +137,38 @@ class DefinedRef(VarRef):
     """A `let` that is not written out, so that a long chain of them stays shallow: a defined variable."""
 
 
-@node_class
+@record
 class LetRef(Reference):
     """A `let` that holds variables. `body` is its definition with the subscripts put in."""
 
     body: Expr
 
 
-@node_class
+@record
 class SetRef(Reference):
     dimension: int
 
 
-@node_class
+@record
 class Tuple(Expr):
     """Two or more components; found only as a member of a set or to the left of `in`."""
 
     items: tuple[Expr, ...]
 
 
-@node_class
+@record
 class Add(Expr):
     """Terms added from the left; `a - b` is `Add((a, Negate(b)))`."""
 
     terms: tuple[Expr, ...]
 
 
-@node_class
+@record
 class Negate(Expr):
     operand: Expr
 
 
-@node_class
+@record
 class Binary(Expr):
     """`a // b` is `floor(a / b)` and `a % b` is `a - b * floor(a / b)`."""
 
@@ -177,7 +177,7 @@ class Binary(Expr):
     right: Expr
 
 
-@node_class
+@record
 class Call(Expr):
     """A function of numbers, which `operators.FUNCTIONS` declares, or one of sets.
 
@@ -189,7 +189,7 @@ class Call(Expr):
     arguments: tuple[Expr, ...]
 
 
-@node_class
+@record
 class Component(Expr):
     """One component, counted from 0, of the member that a call picks from a set of tuples."""
 
@@ -197,7 +197,7 @@ class Component(Expr):
     position: int
 
 
-@node_class
+@record
 class Piecewise(Expr):
     """A piecewise-linear function, given by two lists of data. Its end segments go on.
 
@@ -211,7 +211,7 @@ class Piecewise(Expr):
     values: AnyList
 
 
-@node_class
+@record
 class Aggregate(Expr):
     """`operator(body for domain)`. `min` and `max` of nothing are errors."""
 
@@ -220,7 +220,7 @@ class Aggregate(Expr):
     body: Expr
 
 
-@node_class
+@record
 class If(Expr):
     """A choice of numbers, texts or sets. The branch not taken is not evaluated."""
 
@@ -229,14 +229,14 @@ class If(Expr):
     otherwise: Expr
 
 
-@node_class
+@record
 class Compare(Expr):
     operator: Literal["==", "!=", "<", "<=", ">", ">="]
     left: Expr
     right: Expr
 
 
-@node_class
+@record
 class Logical(Expr):
     """Evaluated from the left, and only as far as needed."""
 
@@ -244,12 +244,12 @@ class Logical(Expr):
     operands: tuple[Expr, ...]
 
 
-@node_class
+@record
 class Not(Expr):
     operand: Expr
 
 
-@node_class
+@record
 class Implies(Expr):
     """The conclusion is evaluated only where the premise holds."""
 
@@ -261,7 +261,7 @@ class Implies(Expr):
         return Logical("or", (Not(self.premise, span=self.premise.span), self.conclusion), span=self.span)
 
 
-@node_class
+@record
 class Equivalent(Expr):
     left: Expr
     right: Expr
@@ -273,12 +273,12 @@ class Equivalent(Expr):
         return Compare("==", left, right, span=self.span)
 
 
-@node_class
+@record
 class AllDifferent(Expr):
     items: AnyList
 
 
-@node_class
+@record
 class Contains(Expr):
     """It holds no variables."""
 
@@ -286,7 +286,7 @@ class Contains(Expr):
     set: Expr
 
 
-@node_class
+@record
 class Range(Expr):
     """The whole numbers from `first` to `last`; both must be whole."""
 
@@ -294,7 +294,7 @@ class Range(Expr):
     last: Expr
 
 
-@node_class
+@record
 class SteppedRange(Expr):
     """`first..last by step`, up or down. Its members are the decimals that one would type."""
 
@@ -303,7 +303,7 @@ class SteppedRange(Expr):
     step: Expr
 
 
-@node_class
+@record
 class SetLiteral(Expr):
     """The members in order; one that comes again is kept once."""
 
@@ -311,7 +311,7 @@ class SetLiteral(Expr):
     dimension: int
 
 
-@node_class
+@record
 class SetBuilder(Expr):
     """`{member for domain}`, in order of first appearance."""
 
@@ -319,7 +319,7 @@ class SetBuilder(Expr):
     member: Expr
 
 
-@node_class
+@record
 class SetOperation(Expr):
     """The result keeps the order of `left`, then that of `right`."""
 
@@ -328,7 +328,7 @@ class SetOperation(Expr):
     right: Expr
 
 
-@node_class
+@record
 class SetAggregate(Expr):
     """`operator(body for domain)`, in order of first appearance. `inter` of nothing is an error."""
 
@@ -337,14 +337,14 @@ class SetAggregate(Expr):
     body: Expr
 
 
-@node_class
+@record
 class Subsets(Expr):
     """The subsets of a set, as numbers from 0 up: bit k of one stands for member k + 1 of the set."""
 
     set: Expr
 
 
-@node_class
+@record
 class Subset(Expr):
     """The members of `set` that `code`, a member of `Subsets(set)`, stands for."""
 
@@ -352,14 +352,14 @@ class Subset(Expr):
     set: Expr
 
 
-@node_class
+@record
 class ListLiteral(Expr):
     """Items in order, repeats included. Lists stand only in `Piecewise`, `AllDifferent` and data."""
 
     items: tuple[Expr, ...]
 
 
-@node_class
+@record
 class ListBuilder(Expr):
     """`[item for domain]`."""
 

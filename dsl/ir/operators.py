@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+
+from rmsdsl.dsl.records import record
 
 # `magnitude` falls up to 0 and rises from there. `none` promises nothing, as for `*`, where signs decide.
 Monotonicity = Literal["increasing", "decreasing", "magnitude", "none"]
@@ -29,7 +31,7 @@ REALS, NONNEGATIVE = Limits(), Limits(0)
 POSITIVE, NONZERO = Limits(0, without_zero=True), Limits(without_zero=True)
 
 
-@dataclass(frozen=True)
+@record
 class Operator:
     """A function or an arithmetic operator. `domain` and `monotonicity` have an entry for each argument."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeVar
@@ -12,12 +12,12 @@ from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import Diagnostic, Source, Span, did_you_mean, error
 from rmsdsl.dsl.ir.expressions import Domain, Expr, Node, Reference
-from rmsdsl.dsl.ir.records import node_class
+from rmsdsl.dsl.records import record
 
 _EQUATION_NUMBER = re.compile(r"\(([A-Za-z]?\.?\d[\w.']*)\)\s*")
 
 
-@node_class
+@record
 class Statement(Node):
     """`span` covers the whole statement."""
 
@@ -36,13 +36,13 @@ class Statement(Node):
         return self.description[found.end() :] if found else self.description
 
 
-@node_class
+@record
 class IndexDecl(Statement):
     names: tuple[str, ...]
     set: Expr
 
 
-@node_class
+@record
 class Declaration(Statement):
     """Something with a name and subscripts. A reformulation marks what it adds as `auxiliary`."""
 
@@ -66,7 +66,7 @@ class Declaration(Statement):
         return any(isinstance(node, Reference) and node.name == self.name for node in self.walk())
 
 
-@node_class
+@record
 class SetDecl(Declaration):
     """A set, computed if it has a `value` and otherwise data. Its members may be `subsets_of` another."""
 
@@ -77,7 +77,7 @@ class SetDecl(Declaration):
     subsets_of: Expr | None = field(default=None, compare=False, kw_only=True)
 
 
-@node_class
+@record
 class ParamDecl(Declaration):
     """A parameter, computed if it has a `value` and otherwise data. A `let` of data alone is `reported`.
 
@@ -98,7 +98,7 @@ class ParamDecl(Declaration):
         return tuple(part for part in parts if part is not None)
 
 
-@node_class
+@record
 class VarDecl(Declaration):
     """A variable. A binary lies in [0, 1] and within any bounds written. `start` is a hint for the solver."""
 
@@ -108,14 +108,14 @@ class VarDecl(Declaration):
     start: Expr | None = None
 
 
-@node_class
+@record
 class LetDecl(Declaration):
     """A named expression with variables. Its uses carry their own copy, so this one only serves reports."""
 
     value: Expr
 
 
-@node_class
+@record
 class Objective(Declaration):
     """An objective, whose domain has no binders."""
 
@@ -123,7 +123,7 @@ class Objective(Declaration):
     value: Expr
 
 
-@node_class
+@record
 class BaseConstraint(Declaration):
     """A constraint of either kind.
 
@@ -135,7 +135,7 @@ class BaseConstraint(Declaration):
     relies_on: tuple[str, ...] = field(default=(), kw_only=True)
 
 
-@node_class
+@record
 class Constraint(BaseConstraint):
     """Rows that compare two `sides`, or the three of `a <= b <= c`. `premise` stands before `=>`."""
 
@@ -144,14 +144,14 @@ class Constraint(BaseConstraint):
     premise: Expr | None = None
 
 
-@node_class
+@record
 class LogicalConstraint(BaseConstraint):
     """A condition that must hold, and does not have the form of a `Constraint`."""
 
     condition: Expr
 
 
-@node_class
+@record
 class Check(Statement):
     """A rule for data; its description is the message. A reformulation's check has its own code and help."""
 
@@ -161,7 +161,7 @@ class Check(Statement):
     help: str = ""
 
 
-@node_class
+@record
 class Precedence(Statement):
     """A precedence graph. Each role holds the name of a declared set or parameter.
 
@@ -198,7 +198,7 @@ def concrete_statement(statement: Statement) -> AnyStatement:
     return statement  # type: ignore[return-value]
 
 
-@dataclass(frozen=True)
+@record
 class InlineData:
     """`data name = VALUE`, as pairs of subscripts and a value. No expression here refers to a name.
 
@@ -212,7 +212,7 @@ class InlineData:
     bulk_at: int | None = None
 
 
-@dataclass(frozen=True)
+@record
 class DataFile:
     """`data from "file"`, or `data name from "file"`. `path` is ready to open."""
 
@@ -224,7 +224,7 @@ class DataFile:
 S = TypeVar("S", bound=Statement)
 
 
-@dataclass(frozen=True)
+@record
 class Model:
     """`sources` are the `.rms` texts read, the main one first. `diagnostics` are warnings and notes."""
 

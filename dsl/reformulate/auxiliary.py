@@ -14,6 +14,7 @@ from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.analysis.signs import sign
 from rmsdsl.dsl.diagnostics import ModelError, Span
 from rmsdsl.dsl.ir import build
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.definitions import Definitions
 from rmsdsl.dsl.reformulate.ledger import Ledger, quoted
 from rmsdsl.dsl.reformulate.shapes import hole, shape, template
@@ -47,7 +48,7 @@ class Auxiliary:
     parts: dict[str, Part]
 
 
-@dataclass(frozen=True)
+@record
 class Use:
     """A place where an auxiliary stands, with its subscripts there."""
 

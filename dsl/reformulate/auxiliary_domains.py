@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain, count
 from typing import Any
 
@@ -11,13 +11,14 @@ from rmsdsl.dsl import ir
 from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.diagnostics import Span
 from rmsdsl.dsl.ir.build import choose, joined, member, union
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.auxiliary import Auxiliary, Use
 from rmsdsl.dsl.reformulate.definitions import Definitions
 from rmsdsl.dsl.reformulate.ledger import Ledger
 from rmsdsl.dsl.reformulate.shapes import hole, shape
 
 
-@dataclass(frozen=True)
+@record
 class AuxiliaryDomain:
     """The subscripts of an auxiliary: of `holes` those at `kept` stay, and the others follow from them.
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.analysis.linearity import has_kinks, operation
 from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.analysis.signs import ValueRange, sign, value_range
 from rmsdsl.dsl.ir import build, printer
+from rmsdsl.dsl.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Polarity:
     """A direction. A term pushed down (1) never gains from being large, so an overestimate can stand for it.
 

@@ -1,14 +1,13 @@
 """What a format or a solver takes as it is written, so that reformulation leaves it alone."""
 
-from dataclasses import dataclass
-
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.analysis.linearity import is_linear
+from rmsdsl.dsl.records import record
 
 Row = ir.Constraint | ir.LogicalConstraint | ir.Objective
 
 
-@dataclass(frozen=True)
+@record
 class Target:
     """The constructs that a target takes natively, beyond linear and smooth nonlinear rows."""
 

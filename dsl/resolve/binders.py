@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rmsdsl.dsl import ir
@@ -11,6 +11,7 @@ from rmsdsl.dsl.diagnostics import Diagnostic, Span, did_you_mean, error
 from rmsdsl.dsl.diagnostics.diagnostic import replacing
 from rmsdsl.dsl.ir import build
 from rmsdsl.dsl.limits import MAX_INDICES
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.resolve import kinds, subsets
 from rmsdsl.dsl.resolve.scope import Bound, Scope, noun
 from rmsdsl.dsl.syntax import Syntax
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from rmsdsl.dsl.resolve.expressions import Expressions
 
 
-@dataclass(frozen=True)
+@record
 class _Resolved:
     """A binder, and what each of its letters stands for. A slice has components that are `fixed`."""
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, cast
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import ModelError, Span, error, plural
 from rmsdsl.dsl.diagnostics.diagnostic import replacing
 from rmsdsl.dsl.limits import MAX_EXPRESSION_NODES, MAX_NESTING
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.resolve import binders, chains, conditions, functions, kinds, subsets
 from rmsdsl.dsl.resolve.index_sets import check_index_sets
 from rmsdsl.dsl.resolve.scope import Bound, Names, Scope, noun, signature
@@ -21,7 +22,7 @@ from rmsdsl.dsl.syntax.tree import too_deep
 _LITERALS = ("NUMBER", "STRING")
 
 
-@dataclass(frozen=True)
+@record
 class Expressions:
     """The resolver for one scope. Each rule of the grammar has a method named after it."""
 

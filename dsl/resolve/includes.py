@@ -10,6 +10,7 @@ from pathlib import Path
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, Span, collecting, error
 from rmsdsl.dsl.limits import MAX_DIAGNOSTICS, MAX_INCLUDE_DEPTH, MAX_MODEL_BYTES
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.resolve.chains import require_bounded_expansion
 from rmsdsl.dsl.resolve.data import data_target, resolve_data
 from rmsdsl.dsl.resolve.misreadings import misreadings
@@ -40,7 +41,7 @@ def load_model(source: Source, more: Sequence[Path] = (), read: Reader = read_mo
     return model
 
 
-@dataclass(frozen=True)
+@record
 class Resolution:
     """The sound part of a model, with the syntax of all statements and of those that were left out.
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Span, error
 from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.resolve import suggestions
 from rmsdsl.dsl.syntax import Syntax
 
@@ -102,7 +103,7 @@ class Names:
         raise ModelError(suggestions.undeclared(name, self.declared, also_known))
 
 
-@dataclass(frozen=True)
+@record
 class Bound:
     """An index that a binder has bound. `value` is a tuple if it runs over tuples, and a set over subsets.
 
@@ -115,7 +116,7 @@ class Bound:
     sound: bool = True
 
 
-@dataclass(frozen=True)
+@record
 class Scope:
     """The indices in force. `taken` are the names that an inner binder must not bind, made-up ones too.
 

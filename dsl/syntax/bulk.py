@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Set
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 from unicodedata import normalize
 
 from rmsdsl.dsl.diagnostics import Source, Span, error
 from rmsdsl.dsl.limits import MAX_CELLS, MAX_INDICES, MAX_NAME_LENGTH
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.text import span_at
 
 # A shorter list gains little, and keeps the warnings that need its tree.
@@ -54,7 +54,7 @@ def find_lists(text: str, keywords: Set[str]) -> Iterator[Extent]:
                 position = whole.end()
 
 
-@dataclass(frozen=True)
+@record
 class BulkList:
     """A list that `find_lists` gave, by its `start`. It also serves as the places of a table."""
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, Source, collecting
 from rmsdsl.dsl.limits import MAX_DIAGNOSTICS
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.syntax.grammar import attempt
 from rmsdsl.dsl.syntax.lexer import Token, tokenize
 from rmsdsl.dsl.syntax.passages import passages
 from rmsdsl.dsl.syntax.tree import Syntax
 
 
-@dataclass(frozen=True)
+@record
 class Parsed:
     """A statement with a mistake stands as it was plainly meant, or else as a `broken` node.
 

@@ -28,7 +28,9 @@ def solve_grounded(
 ) -> tuple[SolveResult, Outcome]:
     """From `start` or else the model's own, and with the optimum checked against the objective as written."""
     start = _start(grounded) if start is None else start
-    outcome = solve_matrix(grounded.matrix, options, start, watch, grounded.instance, basis)
+    outcome = solve_matrix(
+        grounded.matrix, options, start, watch=watch, instance=grounded.instance, basis=basis
+    )
     return confirmed(solution_of(grounded, outcome), grounded, outcome), outcome
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 from rmsdsl.dsl import ir
@@ -13,12 +12,13 @@ from rmsdsl.dsl.analysis.linearity import has_kinks, weighted_terms
 from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.analysis.signs import sign
 from rmsdsl.dsl.ir import build
+from rmsdsl.dsl.records import identity_record, record
 
 # In a longer inequality, work on one term must not go through all the others.
 FEW_TERMS = 12
 
 
-@dataclass(frozen=True, eq=False)
+@identity_record
 class Inequality:
     """A sum of terms, each a coefficient and what it multiplies, that is at most 0 throughout `scope`."""
 
@@ -27,7 +27,7 @@ class Inequality:
     terms: tuple[tuple[ir.Expr, ir.Expr], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Term:
     """A variable or a sum in an inequality. It has a `position` there unless it is inside another term."""
 
@@ -38,7 +38,7 @@ class Term:
     position: int | None
 
 
-@dataclass(frozen=True)
+@record
 class Alternatives:
     """A variable that stands in each of several cases, one of which holds."""
 

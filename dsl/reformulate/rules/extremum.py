@@ -4,7 +4,7 @@ Pushed up, it is at most the operand that binaries pick. `min` is the mirror ima
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import cast
 
 from rmsdsl.dsl import ir
@@ -15,6 +15,7 @@ from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.analysis.signs import sign, value_range
 from rmsdsl.dsl.ir import build, printer
 from rmsdsl.dsl.ir.build import add, compare, complement, multiply, negate, number, subtract, sum_over
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.auxiliary import Use
 from rmsdsl.dsl.reformulate.definitions import Definitions
 from rmsdsl.dsl.reformulate.ledger import quoted
@@ -71,7 +72,7 @@ def binaries_note(where: ir.Expr) -> str:
     return "with binaries that pick the case" if is_needed else "with no binaries"
 
 
-@dataclass(frozen=True)
+@record
 class _Envelope:
     """The rows of the greatest (`sign` 1) or least (-1) of some operands, or of one operand over a domain."""
 

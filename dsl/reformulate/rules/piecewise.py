@@ -5,7 +5,7 @@ breakpoint: the incremental formulation, whose relaxation is the convex hull of 
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import cast
@@ -29,6 +29,7 @@ from rmsdsl.dsl.ir.build import (
     subtract,
     sum_over,
 )
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.auxiliary import Auxiliary
 from rmsdsl.dsl.reformulate.definitions import Definitions
 from rmsdsl.dsl.reformulate.ledger import quoted
@@ -39,7 +40,7 @@ from rmsdsl.dsl.tolerances import ROUNDING
 _SHAPES = {DOWN: "convex", UP: "concave"}
 
 
-@dataclass(frozen=True)
+@record
 class _Table:
     """The pieces, held in parameters, and the condition under which they are convex and concave."""
 

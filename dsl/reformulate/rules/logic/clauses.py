@@ -1,13 +1,14 @@
 """Multiplies a condition out into clauses, each a row: `a <= b + M * (the counts beside it)`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.analysis.signs import value_range
 from rmsdsl.dsl.ir import build
 from rmsdsl.dsl.ir.build import add, multiply, number, opposite, subtract
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.definitions import Definitions
 from rmsdsl.dsl.reformulate.ledger import quoted
 from rmsdsl.dsl.reformulate.rewriter import Rewriter
@@ -16,7 +17,7 @@ from rmsdsl.dsl.reformulate.rules.logic.nodes import Count
 WHY = "a big-M switches a comparison off where it need not hold"
 
 
-@dataclass(frozen=True)
+@record
 class _Clause:
     """Wherever the scope is reached, one of the counts is at least 1 or else the comparison holds."""
 
@@ -25,7 +26,7 @@ class _Clause:
     comparison: ir.Compare | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Row:
     """One constraint of a condition."""
 

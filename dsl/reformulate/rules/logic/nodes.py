@@ -8,14 +8,14 @@ from typing import Any, Literal, cast
 
 from rmsdsl.dsl import ir
 from rmsdsl.dsl.ir import build
-from rmsdsl.dsl.ir.records import node_class
+from rmsdsl.dsl.records import record
 
 # How the user's comparison bears on the model.
 Written = Literal["as it is", "negated", "both ways"]
 _TURNED: dict[Written, Written] = {"as it is": "negated", "negated": "as it is", "both ways": "both ways"}
 
 
-@node_class
+@record
 class Count(ir.Expr):
     """The condition that `value`, which is whole and never negative, is at least 1: a binary, say."""
 
@@ -26,7 +26,7 @@ class Count(ir.Expr):
         return True
 
 
-@node_class
+@record
 class Atom(ir.Compare):
     """A comparison that has variables on its left, and is no `Count`."""
 
@@ -46,7 +46,7 @@ class Atom(ir.Compare):
         return ir.Logical(cast(Any, word), tuple(map(self.with_sign, signs)), span=self.span)
 
 
-@node_class
+@record
 class Cases(ir.Expr):
     """What a binary stands for: the condition that holds where it is 1, and the one where it is 0."""
 
@@ -54,6 +54,6 @@ class Cases(ir.Expr):
     at_zero: ir.Expr | None = None
 
 
-@node_class
+@record
 class ByData(ir.If):
     """One of two forms of a condition, as the data decide."""

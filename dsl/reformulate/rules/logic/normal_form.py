@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, cast
 
 from rmsdsl.dsl import ir
@@ -13,6 +13,7 @@ from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.analysis.signs import value_range
 from rmsdsl.dsl.ir import build
 from rmsdsl.dsl.ir.build import choose, compare, complement, literal, number, opposite
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.ledger import quoted
 from rmsdsl.dsl.reformulate.polarity import BOTH
 from rmsdsl.dsl.reformulate.rewriter import Rewriter
@@ -24,7 +25,7 @@ _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _DUALS = {"and": "or", "or": "and", "any": "all", "all": "any"}
 
 
-@dataclass(frozen=True)
+@record
 class NormalForm:
     """The way into negation normal form. A condition `is_counted` if it will need a binary of its own."""
 

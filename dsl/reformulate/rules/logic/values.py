@@ -3,7 +3,7 @@
 Its tests against many values, and `alldiff`, then need no big-M, and their relaxation is far tighter.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import cast
 
 from rmsdsl.dsl import ir
@@ -11,6 +11,7 @@ from rmsdsl.dsl.analysis.integrality import is_whole
 from rmsdsl.dsl.analysis.scope import Scope
 from rmsdsl.dsl.ir import build
 from rmsdsl.dsl.ir.build import compare, counting, joined, multiply, number, sum_over
+from rmsdsl.dsl.records import record
 from rmsdsl.dsl.reformulate.definitions import Definitions
 from rmsdsl.dsl.reformulate.rewriter import Rewriter
 from rmsdsl.dsl.reformulate.rules.logic.nodes import Atom, ByData, Count
@@ -18,7 +19,7 @@ from rmsdsl.dsl.reformulate.rules.logic.nodes import Atom, ByData, Count
 FEW = 64
 
 
-@dataclass(frozen=True)
+@record
 class Values:
     """The values that an integer may take, and its binaries without their last subscript."""
 
