@@ -65,7 +65,8 @@ class Rows:
                 firsts = np.flatnonzero(np.concatenate([[True], ~repeats]))
                 keys, values = keys.take(firsts), np.add.reduceat(values, firsts)
                 keys, values = keys[values != 0], values[values != 0]
-        return Rows(offsets_of(np.bincount(keys >> 32, minlength=count)), keys.astype(np.int32), values)
+        starts = np.searchsorted(keys, np.arange(count + 1, dtype=np.int64) << 32)
+        return Rows(starts, keys.astype(np.int32), values)
 
     @staticmethod
     def stack(parts: Sequence[Rows]) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -84,6 +85,13 @@ class Linear:
 
     def compressed(self) -> Affine:
         """Sorted, with like terms added up and zeros left out."""
+        if self.size and self.terms and all(terms.rows is None for terms in self.terms):
+            # Each row has one term of each run, and mostly in the same order, which spares a sort.
+            runs = sorted(self.terms, key=lambda terms: terms.columns[0])
+            if all((one.columns < other.columns).all() for one, other in pairwise(runs)):
+                columns = np.stack([run.columns for run in runs], axis=1, dtype=np.int32).ravel()
+                values = np.stack([run.coefficients for run in runs], axis=1).ravel()
+                return Affine(Rows(np.arange(0, len(values) + 1, len(runs)), columns, values), self.offsets)
         keys = np.empty(self.count, np.int64)
         stop = 0
         for terms in self.terms:
