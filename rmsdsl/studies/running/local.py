@@ -18,6 +18,8 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from rmsdsl.studies.running.answer import Answer
 
+_FEEDER_SECONDS = 2.0
+
 
 class LocalWorkers:
     """Each worker is a pool of its own, so that a solver's crash costs one solve and tells which."""
@@ -27,6 +29,7 @@ class LocalWorkers:
         warnings.filterwarnings("ignore", "A worker stopped while some jobs were given", UserWarning)
         self._count = count
         self._pools: dict[ProcessPoolExecutor, Future[Answer] | None] = {}
+        self._other_feeders = _feeders()
 
     def capacity(self) -> int:
         return self._count
@@ -50,6 +53,15 @@ class LocalWorkers:
         with _interrupts_held():
             for pool in self._pools:
                 pool.shutdown(kill_workers=True)
+            # A pool does not wait for the thread that frees its semaphores. Cut off at exit, it would
+            # have them reported as leaked. One that is stuck writing to a dead worker frees nothing.
+            deadline = time.monotonic() + _FEEDER_SECONDS
+            for feeder in _feeders() - self._other_feeders:
+                feeder.join(max(deadline - time.monotonic(), 0))
+
+
+def _feeders() -> set[threading.Thread]:
+    return {each for each in threading.enumerate() if each.name == "QueueFeederThread" and each.is_alive()}
 
 
 @contextmanager

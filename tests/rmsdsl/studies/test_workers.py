@@ -6,10 +6,13 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+import time
 from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
+from joblib.externals.loky.backend.queues import Queue
 
 import rmsdsl
 from rmsdsl import pareto, sweep
@@ -85,6 +88,21 @@ def test_a_solve_that_always_kills_its_worker_is_a_row(monkeypatch):
     monkeypatch.setattr(local.LocalWorkers, "submit", submit_and_kill)
     (row,) = sweep(rmsdsl.loads(PLAN), {"capacity": [4]}, jobs=2).scenarios
     assert (row.status, row.diagnostics[0].code) == ("error", "E633")
+
+
+def test_closed_workers_leave_no_thread_to_be_cut_off_at_exit(monkeypatch):
+    feed = Queue._feed
+
+    def feed_and_linger(*arguments):
+        feed(*arguments)
+        time.sleep(0.2)
+
+    monkeypatch.setattr(Queue, "_feed", staticmethod(feed_and_linger))
+    before = set(threading.enumerate())
+    workers = local.LocalWorkers(1)
+    assert workers.submit(int).result() == 0
+    workers.close()
+    assert set(threading.enumerate()) <= before
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)])
