@@ -12,7 +12,7 @@ import numpy as np
 from rmsdsl.codegen.flat.bulk_text import BLANK, BulkText, Ids
 from rmsdsl.codegen.flat.normal_form import NormalForm, costs_naming_every_column, normal_form
 from rmsdsl.codegen.templating import template
-from rmsdsl.dsl.cells import Flags, Floats, Ints
+from rmsdsl.dsl.cells import Flags, Floats, Ints, run_starts
 from rmsdsl.dsl.diagnostics import Diagnostic
 from rmsdsl.dsl.matrix import Matrix
 
@@ -62,7 +62,7 @@ def _column_runs(model: NormalForm, negated: bool) -> Iterator[tuple[bool, Itera
             yield entries.values.take(entry)
         yield newline
 
-    firsts = np.flatnonzero(np.append(True, integer[1:] != integer[:-1]))
+    firsts = run_starts(integer)
     ends = np.cumsum(np.add.reduceat(entries.line_counts, firsts))
     for first, pairs in zip(firsts, np.split(entries.pairs, ends[:-1]), strict=True):
         yield bool(integer[first]), model.pieces.lines(len(pairs), partial(fields, pairs))

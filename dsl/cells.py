@@ -156,6 +156,11 @@ def offsets_of(counts: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(counts)])
 
 
+def run_starts(values: Floats | Flags) -> Ints:
+    """Where each run of equal values starts."""
+    return np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+
+
 def all_whole(numbers: Floats) -> bool:
     return bool(((np.floor(numbers) == numbers) & (np.abs(numbers) < EXACT_INTEGERS)).all())
 

@@ -16,7 +16,7 @@ import numpy.typing as npt
 import polars as pl
 
 from rmsdsl.codegen.numbers import format_numbers
-from rmsdsl.dsl.cells import Floats, Ints
+from rmsdsl.dsl.cells import Floats, Ints, run_starts
 
 T = TypeVar("T")
 
@@ -111,7 +111,7 @@ def _distinct(values: Floats) -> Floats:
 
 def _ranks(values: Floats, rising: Floats) -> Ints:
     """Coefficients often come in runs, and each run is looked up once."""
-    firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    firsts = run_starts(values)
     return np.repeat(np.searchsorted(rising, values.take(firsts)), np.diff(firsts, append=len(values)))
 
 
