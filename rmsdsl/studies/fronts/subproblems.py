@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -59,6 +60,9 @@ class Prepared:
     resolutions: tuple[Resolution, ...]
     solver: CoreSolver
 
+    def solving_with(self, options: Options) -> Callable[[Matrix, Floats | None], Outcome]:
+        return lambda matrix, start: self.solver.solve(matrix, options, start)
+
     def same(self, one: Vector, other: Vector) -> bool:
         return all(
             abs(a - b) < resolution.step(a) / 2
@@ -85,12 +89,7 @@ class FrontJob(PreparedJob[Subproblem, Prepared]):
 
     def solve(self, question: Subproblem, options: Options) -> Answer:
         prepared = self.prepared()
-        stages = Stages(
-            prepared.matrix,
-            prepared.resolutions,
-            lambda m, start: prepared.solver.solve(m, options, start),
-            self.complete,
-        )
+        stages = Stages(prepared.matrix, prepared.resolutions, prepared.solving_with(options), self.complete)
         if question.kind == "normal":
             return self._normal(stages, question, options)
         return self._limited(stages, question)
@@ -127,8 +126,7 @@ class FrontJob(PreparedJob[Subproblem, Prepared]):
         reach = (across.at(matrix.completed(best.point)) - offset) / size
         if not any(self.prepared().same(stages.values_at(best.point), known) for known in question.proven):
             # The point is nearly always efficient already, so the solver need only prove it.
-            trusting = replace(options, trust_start=True)
-            proving = replace(stages, run=lambda m, start: self.prepared().solver.solve(m, trusting, start))
+            proving = replace(stages, run=self.prepared().solving_with(replace(options, trust_start=True)))
             best = proving.refine(limits.blend(first, weights[0], second, weights[1]), [0, 1], best, {})
         return replace(self._answer(stages, best), reach=reach)
 
