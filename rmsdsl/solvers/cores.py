@@ -73,7 +73,7 @@ def _is_suited(matrix: Matrix) -> bool:
 class _Search:
     def __init__(self, matrix: Matrix, options: Options, solve: Solve, history: _History) -> None:
         self._matrix, self._options, self._solve, self._history = matrix, options, solve, history
-        self._deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
+        self._began = time.monotonic()
 
     def outcome(self, start: Floats | None) -> Outcome:
         matrix, relaxed = self._matrix, self._relaxed(self._history.basis)
@@ -111,7 +111,7 @@ class _Search:
 
     def _relaxed(self, basis: bytes | None, seed: int = 0) -> Outcome:
         """Only HiGHS takes a basis, and a user's options are meant for the search."""
-        left = self._seconds_left()
+        left = self._options.left_since(self._began).time_limit
         plain = Options("highs", left and left / 2, threads=self._options.threads, seed=seed)
         relaxed = self._solve(self._matrix.relaxed(), plain, None, basis)
         self._history.add(relaxed.duals)
@@ -119,11 +119,8 @@ class _Search:
 
     def _solved(self, matrix: Matrix, start: Floats | None, is_near: bool = False) -> Outcome:
         trust = self._options.trust_start or is_near
-        options = replace(self._options, time_limit=self._seconds_left(), trust_start=trust)
+        options = replace(self._options.left_since(self._began), trust_start=trust)
         return self._solve(matrix, options, start, None)
-
-    def _seconds_left(self) -> float | None:
-        return None if self._deadline == math.inf else max(self._deadline - time.monotonic(), 0)
 
 
 def _value(outcome: Outcome | None) -> float:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from rmsdsl.dsl.diagnostics import Diagnostic, ModelError, did_you_mean, error
@@ -48,6 +49,12 @@ class Options:
         if self.gap is not None and self.gap >= 1:
             # Whoever writes 5 means 5%, and would get almost any solution as the optimum.
             raise ValueError(f"the gap is a share below 1: write {self.gap / 100:g} for {self.gap:g}%")
+
+    def left_since(self, began: float) -> Options:
+        """With what is left of the time limit, which has run since `began` on the monotonic clock."""
+        if self.time_limit is None:
+            return self
+        return replace(self, time_limit=max(self.time_limit - (time.monotonic() - began), 0))
 
 
 def option_pairs(options: Mapping[str, object] | None) -> tuple[tuple[str, str], ...]:

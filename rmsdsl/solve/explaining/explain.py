@@ -45,7 +45,7 @@ def explain_status(grounded: Grounded, status: Status, options: Options) -> Expl
         return iis_report(grounded, conflict)
     if search.interrupted:
         return Explanation("none")
-    return _relaxation(grounded, replace(options, time_limit=max(began + seconds - time.monotonic(), 0)))
+    return _relaxation(grounded, options.left_since(began))
 
 
 def _regrounded(grounded: Grounded) -> Grounded:

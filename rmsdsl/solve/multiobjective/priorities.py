@@ -21,12 +21,12 @@ def solve_by_priority(grounded: Grounded, options: Options, watch: Watch | None)
 
     def run(matrix: Matrix, start: Floats | None) -> Outcome:
         nonlocal is_interrupted
-        left = None if options.time_limit is None else options.time_limit - (time.monotonic() - began)
-        if stages.outcomes and (is_interrupted or (left is not None and left <= 0)):
+        left = options.left_since(began)
+        if stages.outcomes and (is_interrupted or left.time_limit == 0):
             return Outcome("unknown", timed_out=True)
         if watch:
             watch(f"solving for {matrix.objectives[0].name}")
-        outcome = solve_matrix(matrix, replace(options, time_limit=left and max(left, 0)), start)
+        outcome = solve_matrix(matrix, left, start)
         is_interrupted |= outcome.interrupted
         return outcome
 

@@ -33,10 +33,9 @@ def solve(request: Request) -> Outcome:
     began, short = time.monotonic(), _branched(request)
     if short.interrupted or short.status in ("optimal", "infeasible"):
         return short
-    if options.time_limit is not None:
-        options = replace(options, time_limit=max(options.time_limit - (time.monotonic() - began), 0))
     start = request.start if short.point is None else short.point
-    return replace(_solved(replace(request, options=options, start=start)), basis=short.basis)
+    full = _solved(replace(request, options=options.left_since(began), start=start))
+    return replace(full, basis=short.basis)
 
 
 def _branched(request: Request) -> Outcome:
